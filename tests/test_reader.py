@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import cpue
 from cpue import limits
+from cpue.reading.tables import Table, read_table
 from cpue.survey.records import Records
-from cpue.survey.tables import Table, read_table
 
 RECIPE = {
     "data": {"year": "date", "catch": "catch", "effort": "hours"},

@@ -13,7 +13,7 @@ from pydantic import Field, ValidationError
 from cpue.audit.printed import Number, PrintedTable
 from cpue.errors import InputError, quoted, suggestion
 from cpue.home import home
-from cpue.survey.files import decode, read_bytes
+from cpue.reading.files import decode, read_bytes
 from cpue.survey.recipe import Section
 from cpue.survey.recipe_file import first_problem
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from cpue.audit.headings import role_of
-from cpue.survey.files import Grid, text_grid
-from cpue.survey.numbers import MISSING
+from cpue.reading.files import Grid, text_grid
+from cpue.reading.numbers import MISSING
 
 _CELL = re.compile(r"[<+−-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?%?")
 _MARKUP = re.compile(r"</?(b|i|em|strong|sub|sup)>|\*\*")

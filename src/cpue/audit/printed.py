@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from cpue.audit.span import Span
-from cpue.survey.numbers import cleaned, plain_number
+from cpue.reading.numbers import cleaned, plain_number
 
 Key = tuple[str, str, str]
 

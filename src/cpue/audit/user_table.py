@@ -15,10 +15,10 @@ from cpue.audit.pasted import pasted_grid
 from cpue.audit.printed import PrintedTable, read_number
 from cpue.audit.rules.index import IndexTable
 from cpue.errors import InputError, listed, quoted, suggestion
-from cpue.survey.dates import read_dates
-from cpue.survey.files import decode, grids_of, is_text, read_bytes
-from cpue.survey.numbers import MISSING, cleaned, decimal_mark
-from cpue.survey.tables import Table, find_table, folded, tidy
+from cpue.reading.dates import read_dates
+from cpue.reading.files import decode, grids_of, is_text, read_bytes
+from cpue.reading.numbers import MISSING, cleaned, decimal_mark
+from cpue.reading.tables import Table, find_table, folded, tidy
 
 _SUMMARY_ROW = re.compile(r"(grand )?total|mean|average|sum|all( years)?|overall", re.IGNORECASE)
 

@@ -12,12 +12,12 @@ import pandas as pd
 
 from cpue import limits
 from cpue.errors import InputError, counted, quoted
+from cpue.reading.tables import Table, read_table
 from cpue.survey.animals import animal_columns, count_animals
 from cpue.survey.filters import describe, passes
 from cpue.survey.recipe import Recipe, Term
 from cpue.survey.records import Records
 from cpue.survey.sets import Removal, Sets, Variable
-from cpue.survey.tables import Table, read_table
 
 _MOST_POWERS_OF_TEN = 25
 

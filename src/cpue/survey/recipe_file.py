@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from cpue.errors import InputError, quoted, suggestion
 from cpue.home import home
-from cpue.survey.files import decode, read_bytes
+from cpue.reading.files import decode, read_bytes
 from cpue.survey.recipe import Recipe
 
 RecipeLike = Recipe | Mapping[str, Any] | str | PathLike[str]

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cpue.errors import InputError, counted, listed, quoted
-from cpue.survey.dates import month_named, read_dates
-from cpue.survey.numbers import MISSING, cleaned, distinct_cells, plain_number, read_numbers
-from cpue.survey.tables import Table, folded, tidy
+from cpue.reading.dates import month_named, read_dates
+from cpue.reading.numbers import MISSING, cleaned, distinct_cells, plain_number, read_numbers
+from cpue.reading.tables import Table, folded, tidy
 
 # Codes that databases use for "not recorded" and that a survey hardly ever measures.
 SENTINELS = (-99999, -9999, -999.9, -999, -99.9, -99, 999.9, 9999, 99999)

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from cpue.errors import InputError, listed
+from cpue.reading.tables import read_table
 from cpue.survey.records import SENTINELS, Records
-from cpue.survey.tables import read_table
 
 _FEW_LEVELS = 20
 _DATE = re.compile(r"year|date|(?<![a-z])yr", re.IGNORECASE)

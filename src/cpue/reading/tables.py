@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from cpue.errors import InputError, listed, quoted, suggestion
-from cpue.survey.files import Grid, grids_of, read_bytes
+from cpue.reading.files import Grid, grids_of, read_bytes
 
 _ROWS_SEARCHED_FOR_HEADER = 200
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cpue.errors import InputError, quoted
-from cpue.survey.numbers import MISSING, cleaned, distinct_cells, place_of_cell
-from cpue.survey.tables import Table
+from cpue.reading.numbers import MISSING, cleaned, distinct_cells, place_of_cell
+from cpue.reading.tables import Table
 
 _MONTH_NAMES = (
     *("january", "february", "march", "april", "may", "june", "july"),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cpue.errors import InputError, quoted
-from cpue.survey.tables import Table
+from cpue.reading.tables import Table
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<na>", "-", "--", "–", "—", "."})
 
