@@ -85,7 +85,7 @@ def check(
     In a DataFrame, keep the numbers as text: their digits say how they were rounded.
     """
     from cpue.audit.ledger import ledger_frame
-    from cpue.audit.review import review
+    from cpue.checker.review import review
 
     result = review(
         table if isinstance(table, pd.DataFrame) else Path(table), columns or {}, by, sheet

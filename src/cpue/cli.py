@@ -143,7 +143,7 @@ def check(
 ) -> None:
     """Check an index table against itself. Exits 1 if numbers differ."""
     from cpue.audit.ledger import ledger_frame
-    from cpue.audit.review import review
+    from cpue.checker.review import review
     from cpue.report import spreadsheets, terminal
 
     mapped = {}

@@ -11,9 +11,9 @@ import pandas as pd
 
 from cpue import limits
 from cpue.audit.headings import ROLES, role_of, roles_of
-from cpue.audit.pasted import pasted_grid
 from cpue.audit.printed import PrintedTable, read_number
 from cpue.audit.rules.index import IndexTable
+from cpue.checker.pasted import pasted_grid
 from cpue.errors import InputError, listed, quoted, suggestion
 from cpue.reading.dates import read_dates
 from cpue.reading.files import decode, grids_of, is_text, read_bytes

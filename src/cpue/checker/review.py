@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from cpue.audit.conventions import Reading, cv_looks_like_percent, read_limits, read_scaling
 from cpue.audit.ledger import Entry, Result, bound, judge
-from cpue.audit.questions import questions
 from cpue.audit.rules.index import IndexTable, cv_checks, proportion_checks
-from cpue.audit.user_table import read_user_table
+from cpue.checker.conventions import Reading, cv_looks_like_percent, read_limits, read_scaling
+from cpue.checker.questions import questions
+from cpue.checker.user_table import read_user_table
 from cpue.errors import listed, quoted
 
 _NO_RULE = "No other number in the table implies it."

@@ -1,0 +1,1 @@
+"""Check anyone's index table against itself."""
