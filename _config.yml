@@ -16,12 +16,12 @@ latex:
 bibtex_bibfiles: [book/references.bib]
 
 sphinx:
-  extra_extensions: [cpue.book.extension]
+  extra_extensions: [cpue.site.extension]
   config:
     # Without this, every .py file under .venv would be run as a notebook.
     include_patterns: [book/*.md, book/*.py, notebooks/*.py]
     nb_custom_formats:
-      .py: [cpue.book.extension.read_chapter, {}]
+      .py: [cpue.site.extension.read_chapter, {}]
     nb_render_markdown_format: myst
     nb_code_prompt_show: code
     nb_code_prompt_hide: hide code

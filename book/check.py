@@ -9,8 +9,8 @@ import tempfile
 from pathlib import Path
 
 from cpue.book.display import begin, run_command, show_html, show_text
-from cpue.book.reference_pages import roles
 from cpue.home import home
+from cpue.site.reference_pages import roles
 
 begin()
 workspace = tempfile.TemporaryDirectory()

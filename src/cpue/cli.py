@@ -232,7 +232,7 @@ def book(
     ],
 ) -> None:
     """Build the whole book in DIR."""
-    from cpue.book.build import build_book
+    from cpue.site.build import build_book
 
     start = build_book(folder)
     if start is None:

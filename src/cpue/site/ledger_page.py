@@ -3,9 +3,9 @@
 import json
 
 from cpue.audit.ledger import ledger_frame
-from cpue.book.pages import all_entries, chapter_page, ledgers
 from cpue.book.printed_tables import anchor, our_value
 from cpue.report.spreadsheets import csv_bytes, workbook_bytes
+from cpue.site.pages import all_entries, chapter_page, ledgers
 
 FORM = """
 <form id="ledger-filter" class="cpue-filter">

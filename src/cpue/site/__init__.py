@@ -1,0 +1,1 @@
+"""Build the site: the Sphinx extension and the computed parts of its pages."""

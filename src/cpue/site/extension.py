@@ -1,0 +1,154 @@
+"""The book's Sphinx extension: computed blocks, the findings' check, and notebook downloads."""
+
+import shutil
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jupytext
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.util import logging
+from sphinx.util.docutils import SphinxDirective
+
+from cpue.book.display import stylesheet
+from cpue.book.findings import Finding, gather, unexplained
+from cpue.site import ledger_page, pages, reference_pages, validation_page
+
+_BLOCKS: dict[str, Callable[..., str]] = {
+    "ledger": lambda: ledger_page.FORM,
+    "method-evidence": pages.method_evidence,
+    "frozen-r": validation_page.frozen_r,
+    "texas-r": validation_page.texas_r,
+    "sas": validation_page.sas,
+    "benchmark": validation_page.benchmark,
+    "colophon": pages.colophon,
+    "recipe-keys": reference_pages.recipe_keys,
+    "recipes": reference_pages.recipes,
+    "commands": reference_pages.commands,
+    "functions": reference_pages.functions,
+    "limits": reference_pages.size_limits,
+}
+# These wait until every chapter has run.
+_BLOCKS_OF_FINDINGS: dict[str, Callable[..., str]] = {
+    "scoreboard": pages.scoreboard,
+    "headlines": pages.headlines,
+    "findings": pages.cards,
+}
+
+
+class Computed(SphinxDirective):
+    """`{computed} name [argument]`."""
+
+    required_arguments, optional_arguments = 1, 1
+
+    def run(self) -> list[nodes.Node]:
+        name, *arguments = self.arguments
+        if name in _BLOCKS_OF_FINDINGS:
+            return [nodes.container(awaits_findings=self.arguments)]
+        return [nodes.raw("", _BLOCKS[name](*arguments), format="html")]
+
+
+def read_chapter(text: str) -> Any:
+    """A chapter as a notebook, with its code folded unless a cell is tagged `show-input`."""
+    notebook = jupytext.reads(text, fmt="py:percent")
+    notebook.metadata["kernelspec"] = {
+        "name": "python3",
+        "display_name": "Python 3",
+        "language": "python",
+    }
+    for number, cell in enumerate(notebook.cells):
+        cell["id"] = f"cell-{number}"
+        if cell.cell_type == "code" and "show-input" not in cell.metadata.setdefault("tags", []):
+            cell.metadata["tags"].append("hide-input")
+            if cell.source.startswith("# Choices"):
+                cell.metadata["mystnb"] = {"code_prompt_show": "choices"}
+    return notebook
+
+
+def _executed(app: Sphinx, page: str) -> Path:
+    return Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb"
+
+
+def _findings(app: Sphinx) -> list[Finding]:
+    return gather(path for page in app.env.found_docs if (path := _executed(app, page)).exists())
+
+
+def _require_findings(app: Sphinx, _: object) -> None:
+    for entry in unexplained(pages.all_entries(), _findings(app)):
+        logging.getLogger(__name__).warning(
+            f"{entry.paper}, {entry.number.place} differs, and belongs to no finding."
+        )
+
+
+def _fill_in_findings(app: Sphinx, tree: nodes.document, _: str) -> None:
+    for node in list(tree.findall(nodes.container)):
+        if "awaits_findings" in node:
+            name, *arguments = node["awaits_findings"]
+            node.replace_self(
+                nodes.raw("", _BLOCKS_OF_FINDINGS[name](_findings(app), *arguments), format="html")
+            )
+
+
+def _add_papers_to_bibliography(app: Sphinx, config: Config) -> None:
+    path = Path(app.outdir).parent / "papers.bib"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    entries = (
+        f"@techreport{{{paper.id}, author = {{{paper.spec.authors}}}, title = "
+        f"{{{{{paper.spec.title}}}}}, "
+        f"year = {{{paper.spec.year}}}, type = {{Working paper}}, number = {{{paper.id}}}, "
+        f"institution = {{SEDAR}}}}\n"
+        for paper in pages.ledgers()
+    )
+    path.write_text("".join(entries), encoding="utf-8")
+    config.bibtex_bibfiles = [*config.bibtex_bibfiles, str(path)]
+
+
+def _write_static_files(app: Sphinx) -> None:
+    own = files("cpue.site") / "static"
+    contents = ledger_page.ledger_files() | {
+        "cpue.css": stylesheet().encode() + (own / "book.css").read_bytes(),
+        "book.js": (own / "book.js").read_bytes(),
+        "ledger.js": (own / "ledger.js").read_bytes(),
+        # Shipped with the book, so that the pages ask nothing of the network.
+        "tex-svg-full.js": (files("mathjax") / "static/mathjax/es5/tex-svg-full.js").read_bytes(),
+    }
+    static = Path(app.outdir) / "_static"
+    static.mkdir(parents=True, exist_ok=True)
+    for name, content in contents.items():
+        (static / name).write_bytes(content)
+
+
+def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: object) -> None:
+    # Thebe is never used, and its scripts would log an error on every page.
+    context["script_files"][:] = [
+        s for s in context["script_files"] if "thebe" not in f"{s.filename}{s.attributes}".lower()
+    ]
+    if _executed(app, page).exists():
+        target = Path(app.outdir) / "_sources" / f"{page}.ipynb"
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(_executed(app, page), target)
+        context["ipynb_source"] = f"{page}.ipynb"
+
+
+def _allow_parallel_chapters(app: Sphinx, _: Config) -> None:
+    """Jupyter Book always loads this extension, which does not say that it is safe; it is idle."""
+    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
+        numbering.parallel_read_safe = True
+    if not all(extension.parallel_read_safe for extension in app.extensions.values()):
+        app.parallel = 1  # Sphinx would do the same, with a warning that fails the build
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_directive("computed", Computed)
+    app.add_css_file("cpue.css")
+    app.add_js_file("book.js")
+    app.connect("config-inited", _add_papers_to_bibliography)
+    app.connect("config-inited", _allow_parallel_chapters)
+    app.connect("builder-inited", _write_static_files)
+    app.connect("env-check-consistency", _require_findings)
+    app.connect("doctree-resolved", _fill_in_findings)
+    app.connect("html-page-context", _offer_notebook, priority=500)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,96 @@
+"""The reference, drawn from the code so that it cannot fall behind."""
+
+import inspect
+import json
+import re
+from html import escape
+
+import pandas as pd
+import typer.main
+
+import cpue
+from cpue import cli, limits
+from cpue.audit.headings import ROLES
+from cpue.book.display import preformatted
+from cpue.report.tables import table_html
+from cpue.survey import recipe
+from cpue.survey.recipe_file import bundled_recipes, load_recipe
+
+
+def _code(text: str) -> str:
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
+
+
+def _table(lines: list[list[str]], *columns: str) -> str:
+    return table_html(pd.DataFrame(lines, columns=list(columns)).map(_code), markup=True)
+
+
+def recipe_keys(section: str) -> str:
+    model = getattr(recipe, section)
+    schema, lines = model.model_json_schema()["properties"], []
+    for name, field in model.model_fields.items():
+        options = [schema[name], *schema[name].get("anyOf", [])]
+        choices = ", ".join(
+            f'`"{choice}"`' for option in options for choice in option.get("enum", [])
+        )
+        unset = field.default is None or field.default in ([], {})
+        default = (
+            "required" if field.is_required() else "" if unset else f"`{json.dumps(field.default)}`"
+        )
+        lines.append(
+            [f"`{name}`", default, f"{field.description}." + f" One of {choices}." * bool(choices)]
+        )
+    return _table(lines, "Key", "Default", "Meaning")
+
+
+def recipes() -> str:
+    return _table(
+        [[f"`{name}`", load_recipe(name).report.title] for name in bundled_recipes()],
+        "Name",
+        "Index",
+    )
+
+
+def commands() -> str:
+    group, texts = typer.main.get_command(cli.app), []
+    parent = typer.Context(group, info_name="cpue", terminal_width=78)
+    for name, command in group.commands.items():  # type: ignore[attr-defined]
+        text = command.get_help(typer.Context(command, parent, info_name=name))
+        texts.append(preformatted(text))
+    return "".join(texts)
+
+
+def functions() -> str:
+    parts = []
+    for function in filter(inspect.isfunction, (getattr(cpue, name) for name in cpue.__all__)):
+        signature = inspect.signature(function)
+        names = [
+            p.replace(
+                annotation=p.empty, default=p.default if p.default in (None, p.empty) else ...
+            )
+            for p in signature.parameters.values()
+        ]
+        call = f"cpue.{function.__name__}{inspect.Signature(names)}".replace("Ellipsis", "…")
+        text = "".join(
+            f"<p>{_code(part)}</p>" for part in (inspect.getdoc(function) or "").split("\n\n")
+        )
+        parts.append(f"<dt><code>{escape(call)}</code></dt><dd>{text}</dd>")
+    return f"<dl>{''.join(parts)}</dl>"
+
+
+def roles() -> str:
+    return f"<p>The roles are {_code(', '.join(f'`{role}`' for role in ROLES))}.</p>"
+
+
+def size_limits() -> str:
+    sizes = {
+        "Bytes in a file": limits.FILE_BYTES,
+        "Bytes in a workbook once unpacked": limits.UNPACKED_WORKBOOK_BYTES,
+        "Cells in a table": limits.CELLS,
+        "Sets, or animals": limits.SETS,
+        "Levels of a factor, or years": limits.LEVELS,
+        "Columns in a model, random effects included": limits.MODEL_COLUMNS,
+        "Bootstrap replicates": limits.REPLICATES,
+        "Rows in a table for `cpue check`": limits.INDEX_TABLE_ROWS,
+    }
+    return _table([[name, f"{size:,}"] for name, size in sizes.items()], "What", "At most")
