@@ -12,6 +12,9 @@ from typing import Annotated
 
 import typer
 
+from cpue.cli.check_command import check
+from cpue.cli.init_command import init
+from cpue.cli.options import Format, FormatOption, PaperArgument, SheetOption, tell
 from cpue.errors import InputError, listed, printable, quoted
 
 app = typer.Typer(
@@ -21,28 +24,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-
-class Format(StrEnum):
-    TABLE = "table"
-    CSV = "csv"
-
-
-FormatOption = Annotated[
-    Format, typer.Option("--format", help="A readable table, or only CSV at full precision.")
-]
-SheetOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The workbook's sheet, if several would do.")
-]
-PaperArgument = Annotated[
-    str | None,
-    typer.Argument(metavar="PAPER", help="A document number such as DW25. Default: every paper."),
-]
-
-
-def _tell(messages: Iterable[str], prefix: str = "") -> None:
-    for message in messages:
-        print(printable(prefix + message), file=sys.stderr)
 
 
 def _show_version(asked: bool) -> None:
@@ -111,84 +92,16 @@ def fit(
         if out is not None:
             progress("Writing the results")
             api.save(analysis, out)
-    _tell(analysis.warnings, "Warning: ")
+    tell(analysis.warnings, "Warning: ")
     if style == Format.CSV:
         print(spreadsheets.csv_text(analysis.index), end="")
     else:
         terminal.print_analysis(analysis)
-    _tell([] if out is None else [f"Wrote the results. Open {out / 'report.html'}"])
+    tell([] if out is None else [f"Wrote the results. Open {out / 'report.html'}"])
 
 
-@app.command()
-def check(
-    table: Annotated[
-        Path,
-        typer.Argument(
-            metavar="TABLE", help="CSV, a workbook, or text pasted from a PDF or from Markdown."
-        ),
-    ],
-    column: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="ROLE=HEADING",
-            help="Say what a column is, by its heading or position: index=Yhat, cv=6.",
-        ),
-    ] = None,
-    by: Annotated[
-        list[str] | None,
-        typer.Option(metavar="HEADING", help="A column that tells several series apart."),
-    ] = None,
-    sheet: SheetOption = None,
-    style: FormatOption = Format.TABLE,
-) -> None:
-    """Check an index table against itself. Exits 1 if numbers differ."""
-    from cpue.audit.ledger import ledger_frame
-    from cpue.checker.review import review
-    from cpue.report import spreadsheets, terminal
-
-    mapped = {}
-    for pair in column or []:
-        role, _, heading = pair.partition("=")
-        if not heading:
-            raise InputError(f"--column {quoted(pair)} should be ROLE=HEADING, as in index=Yhat.")
-        mapped[role.strip().lower()] = heading.strip()
-    result = review(table, mapped, by, sheet)
-    ledger = ledger_frame(result.entries)
-    if style == Format.CSV:
-        _tell(result.conclusions)
-        print(spreadsheets.csv_text(ledger), end="")
-    else:
-        print(*map(printable, result.conclusions), "", sep="\n")
-        terminal.print_ledger(ledger, by="table")
-    sys.stdout.flush()
-    _tell(result.warnings, "Warning: ")
-    raise typer.Exit(int((ledger["status"] == "differs").any()))
-
-
-@app.command()
-def init(
-    records: Annotated[
-        Path, typer.Argument(metavar="RECORDS", help="A file with one row for each set.")
-    ],
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A new file for the recipe. Default: print it."),
-    ] = None,
-    sheet: SheetOption = None,
-) -> None:
-    """Write a commented recipe from a file's columns, for you to edit."""
-    from cpue.survey.starter import starter_recipe
-
-    recipe = starter_recipe(records, sheet)
-    if out is None:
-        print(recipe, end="")
-        return
-    try:
-        with out.open("x", encoding="utf-8") as file:
-            file.write(recipe)
-    except OSError as error:
-        raise InputError(f"{out}: not written: {error.strerror}.") from None
-    _tell([f"Wrote {out}. Check its guesses, then run cpue fit."])
+app.command()(check)
+app.command()(init)
 
 
 @app.command()
@@ -212,14 +125,14 @@ def export(
     written = write_files(out, assessment_files(fleets))
     for fleet, index in fleets:
         if years := left_out(index):
-            _tell(
+            tell(
                 [
                     f"{fleet.name}: left out {listed(years, 40)}, where the index is printed as "
                     f"zero."
                 ],
                 "Warning: ",
             )
-    _tell(f"Wrote {path}" for path in written)
+    tell(f"Wrote {path}" for path in written)
 
 
 @app.command()
@@ -236,9 +149,9 @@ def book(
 
     start = build_book(folder)
     if start is None:
-        _tell(["The book did not build; the messages above say why."])
+        tell(["The book did not build; the messages above say why."])
         raise typer.Exit(1)
-    _tell([f"Built the book. Open {start}"])
+    tell([f"Built the book. Open {start}"])
 
 
 @app.command()
@@ -247,7 +160,7 @@ def data() -> None:
     from cpue.home import texas_folder
     from cpue.survey.texas import download
 
-    download(texas_folder(), lambda message: _tell([message]))
+    download(texas_folder(), lambda message: tell([message]))
 
 
 def main() -> None:
@@ -264,5 +177,5 @@ def main() -> None:
     try:
         app(prog_name="cpue")
     except InputError as error:
-        _tell([str(error)], "Error: ")
+        tell([str(error)], "Error: ")
         sys.exit(2)

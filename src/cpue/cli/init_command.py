@@ -1,0 +1,34 @@
+"""`cpue init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpue.cli.options import SheetOption, tell
+from cpue.errors import InputError
+
+
+def init(
+    records: Annotated[
+        Path, typer.Argument(metavar="RECORDS", help="A file with one row for each set.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A new file for the recipe. Default: print it."),
+    ] = None,
+    sheet: SheetOption = None,
+) -> None:
+    """Write a commented recipe from a file's columns, for you to edit."""
+    from cpue.survey.starter import starter_recipe
+
+    recipe = starter_recipe(records, sheet)
+    if out is None:
+        print(recipe, end="")
+        return
+    try:
+        with out.open("x", encoding="utf-8") as file:
+            file.write(recipe)
+    except OSError as error:
+        raise InputError(f"{out}: not written: {error.strerror}.") from None
+    tell([f"Wrote {out}. Check its guesses, then run cpue fit."])
