@@ -5,8 +5,6 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Iterable
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -14,8 +12,8 @@ import typer
 
 from cpue.cli.check_command import check
 from cpue.cli.init_command import init
-from cpue.cli.options import Format, FormatOption, PaperArgument, SheetOption, tell
-from cpue.errors import InputError, listed, printable, quoted
+from cpue.cli.options import Format, FormatOption, PaperArgument, tell
+from cpue.errors import InputError, listed
 
 app = typer.Typer(
     help="Delta-lognormal abundance indices without SAS, and checks of published ones.",
