@@ -1,7 +1,7 @@
 """The computed tables of the page on validation and speed."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from html import escape
 
 import pandas as pd
@@ -83,3 +83,11 @@ def benchmark() -> str:
         ),
         caption,
     )
+
+
+BLOCKS: dict[str, Callable[..., str]] = {
+    "frozen-r": frozen_r,
+    "texas-r": texas_r,
+    "sas": sas,
+    "benchmark": benchmark,
+}
