@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpue.errors import quoted
 from cpue.survey.sets import Sets, Variable
 
 
@@ -61,6 +62,28 @@ class Rows:
         years, share = rows.share_by_year()
         mixed = (share > 0) & (share < 1)
         return rows if mixed.all() else rows.take(np.isin(rows.year, years[mixed]))
+
+    def share_by_level(self, name: str) -> dict[str, float]:
+        """The share of positive sets at each level that a factor has in these complete rows."""
+        term = self.terms[name]
+        if term.levels is None:
+            return {}
+        present, codes = compact(term.values)
+        shares = np.bincount(codes, self.response * self.trials) / np.bincount(codes, self.trials)
+        return {term.levels[code]: share for code, share in zip(present, shares, strict=True)}
+
+    def separating_levels(self, names: Iterable[str]) -> str | None:
+        """A clause that names every level whose logit would be infinite, if there is one."""
+        clauses = []
+        for name in (name for name in names if self.binomial and name != "year"):
+            shares = self.share_by_level(name)
+            for extreme, word in enumerate(["no", "only"]):
+                if found := [quoted(level) for level in shares if shares[level] == extreme]:
+                    noun, verb = ("level", "has") if len(found) == 1 else ("levels", "have")
+                    clauses.append(
+                        f"{noun} {', '.join(found)} of {quoted(name)} {verb} {word} positive sets"
+                    )
+        return "; ".join(clauses) or None
 
 
 def presence_rows(sets: Sets, cells_over: list[str] | None = None) -> Rows:
