@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from html import escape
 
 from cpue.audit.ledger import STATUSES, Entry
 from cpue.audit.paper import Paper
-from cpue.audit.printed import Key, Number
+from cpue.audit.printed import Key, Number, PrintedTable
 from cpue.book.display import LONG_TABLE, block, tag
 from cpue.report.tables import scrolling_table
 
@@ -38,15 +38,18 @@ def our_value(entry: Entry) -> str:
     return f"at most {text}" if number.value > span.high else f"at least {text}"
 
 
-def _cell(entry: Entry) -> str:
+def _cell(entry: Entry, beside: Collection[Key]) -> str:
     text, ours = escape(entry.number.text), escape(our_value(entry))
     if entry.status == "differs":
         text = f"<mark>{text} ✗ <small>{ours}</small></mark>"
     else:
+        kind = "cpue-ours cpue-beside" if entry.number.key in beside else "cpue-ours"
         text += f'<span class="cpue-sign">{SYMBOLS[entry.status]}</span>'
-        text += f'<small class="cpue-ours">{ours}</small>' * bool(ours)
+        text += f'<small class="{kind}">{ours}</small>' * bool(ours)
     note = escape(f"{entry.status.capitalize()}. {entry.rule}")
-    return f'<td class="number" id="{anchor(*entry.number.key)}" title="{note}">{text}</td>'
+    name = anchor(*entry.number.key)
+    # The book drops an id that a page repeats; `data-cell` stays, for its script.
+    return f'<td class="number" id="{name}" data-cell="{name}" title="{note}">{text}</td>'
 
 
 def _breakable(text: str) -> str:
@@ -65,61 +68,81 @@ def _tally(entries: list[Entry]) -> str:
     return re.sub(r"(?<= 1 )(agree|differ)", r"\1s", " · ".join(parts))
 
 
-def _body(paper: Paper, name: str, ledger: Mapping[Key, Entry]) -> tuple[str, list[str]]:
-    if name == "text":
-        head = (
-            '<th scope="col">Number</th><th scope="col">Where</th><th scope="col" class="number">'
-            'Printed</th><th scope="col">Rule</th>'
-        )
-        entries = [ledger[number.key] for number in paper.table(name)]
-        return head, [
-            f"<tr><td>{escape(e.number.row)}</td><td>{escape(e.number.column)}</td>{_cell(e)}<td>{escape(e.rule)}</td></tr>"
-            for e in entries
-        ]
-    table = paper.table(name)
-    shown = [c for c in table.columns if any(cells[c] for cells in table.cells.values())]
+def _text_body(entries: list[Entry], beside: Collection[Key]) -> tuple[str, list[str]]:
+    head = (
+        '<th scope="col">Number</th><th scope="col">Where</th>'
+        '<th scope="col" class="number">Printed</th><th scope="col">Rule</th>'
+    )
+    return head, [
+        f"<tr><td>{escape(e.number.row)}</td><td>{escape(e.number.column)}</td>"
+        f"{_cell(e, beside)}<td>{escape(e.rule)}</td></tr>"
+        for e in entries
+    ]
+
+
+def _table_body(
+    table: PrintedTable, rows: list[str], ledger: Mapping[Key, Entry], beside: Collection[Key]
+) -> tuple[str, list[str]]:
+    shown = [c for c in table.columns if any(table.cells[row][c] for row in rows)]
     head = "".join(f'<th scope="col">{escape(label)}</th>' for label in table.labels)
     head += "".join(f'<th scope="col" class="number">{_breakable(column)}</th>' for column in shown)
-    rows, before = [], None
-    for row, cells in table.cells.items():
+    lines, before = [], None
+    for row in rows:
+        cells = table.cells[row]
         if "Dropped" in cells.values():
             continue
         group = [cells[label] for label in table.labels[:-1]]
         labels = [*(group if group != before else [""] * len(group)), cells[table.labels[-1]]]
         line = "".join(f"<td>{_breakable(label)}</td>" for label in labels) + "".join(
-            _cell(ledger[name, row, c])
-            if (name, row, c) in ledger
+            _cell(ledger[table.name, row, c], beside)
+            if (table.name, row, c) in ledger
             else f'<td class="cpue-words">{escape(cells[c])}</td>'
             for c in shown
         )
         starts = row == "Total" or (before is not None and group != before)
-        rows.append(f'<tr class="cpue-group">{line}</tr>' if starts else f"<tr>{line}</tr>")
+        lines.append(f'<tr class="cpue-group">{line}</tr>' if starts else f"<tr>{line}</tr>")
         before = group
-    return head, rows
+    return head, lines
 
 
-def printed_table(paper: Paper, name: str, ledger: Mapping[Key, Entry], fold: bool | None) -> str:
-    head, rows = _body(paper, name, ledger)
-    entries = [ledger[number.key] for number in paper.table(name)]
+def printed_table(
+    paper: Paper,
+    name: str,
+    ledger: Mapping[Key, Entry],
+    fold: bool | None,
+    *,
+    beside: Collection[Key] = (),
+    rows: Collection[str] | None = None,
+) -> str:
+    """Our value is always in view under the keys of `beside`. `rows` are the only ones shown."""
+    table = paper.table(name)
+    kept = [row for row in table.cells if rows is None or row in rows]
+    entries = [ledger[number.key] for number in table if number.row in kept]
+    head, lines = (
+        _text_body(entries, beside) if name == "text" else _table_body(table, kept, ledger, beside)
+    )
     kinds = {entry.check.evidence for entry in entries if entry.check}
     tags = (
         [tag("printed")]
         + [tag("recomputed")] * ("arithmetic" in kinds)
         + [tag("refitted")] * ("refit" in kinds)
     )
+    part = ", in part" * (len(kept) < len(table.cells))
     title = (
-        "<b>The numbers in the text.</b>"
+        f"<b>The numbers in the text{part}.</b>"
         if name == "text"
-        else f"<b>{escape(name)}.</b> {escape(paper.spec.tables[name].about)}"
+        else f"<b>{escape(name)}{part}.</b> {escape(paper.spec.tables[name].about)}"
     )
     caption = f'{title}<br><span class="cpue-tally">{" ".join(tags)} {_tally(entries)}</span>'
     switch = (
         '<label class="cpue-switch"><input type="checkbox"> Show our value under each number '
         "that agrees</label>"
     )
-    content = scrolling_table(head, "".join(rows)) + switch * any(
-        e.status == "agrees" for e in entries
+    more_to_show = any(e.status == "agrees" and e.number.key not in beside for e in entries)
+    content = (
+        f'<div data-paper="{escape(paper.id)}">{scrolling_table(head, "".join(lines))}</div>'
+        + switch * more_to_show
     )
     return block(
-        content, caption, len(rows) > LONG_TABLE if fold is None else fold, anchor=anchor(name)
+        content, caption, len(lines) > LONG_TABLE if fold is None else fold, anchor=anchor(name)
     )
