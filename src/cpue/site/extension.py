@@ -6,7 +6,6 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import jupytext
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -16,14 +15,14 @@ from sphinx.util.docutils import SphinxDirective
 from cpue.book.display import stylesheet
 from cpue.book.findings import Finding, gather, unexplained
 from cpue.site import ledger_page, pages, reference_pages, validation_page
+from cpue.site.notebooks import marked_outputs, read_chapter, with_code_folded
+
+__all__ = ["read_chapter", "setup"]
 
 _BLOCKS: dict[str, Callable[..., str]] = {
     "ledger": lambda: ledger_page.FORM,
     "method-evidence": pages.method_evidence,
-    "frozen-r": validation_page.frozen_r,
-    "texas-r": validation_page.texas_r,
-    "sas": validation_page.sas,
-    "benchmark": validation_page.benchmark,
+    **validation_page.BLOCKS,
     "colophon": pages.colophon,
     "recipe-keys": reference_pages.recipe_keys,
     "recipes": reference_pages.recipes,
@@ -51,29 +50,28 @@ class Computed(SphinxDirective):
         return [nodes.raw("", _BLOCKS[name](*arguments), format="html")]
 
 
-def read_chapter(text: str) -> Any:
-    """A chapter as a notebook, with its code folded unless a cell is tagged `show-input`."""
-    notebook = jupytext.reads(text, fmt="py:percent")
-    notebook.metadata["kernelspec"] = {
-        "name": "python3",
-        "display_name": "Python 3",
-        "language": "python",
-    }
-    for number, cell in enumerate(notebook.cells):
-        cell["id"] = f"cell-{number}"
-        if cell.cell_type == "code" and "show-input" not in cell.metadata.setdefault("tags", []):
-            cell.metadata["tags"].append("hide-input")
-            if cell.source.startswith("# Choices"):
-                cell.metadata["mystnb"] = {"code_prompt_show": "choices"}
-    return notebook
+def _fold_code_of_manual(app: Sphinx, page: str, source: list[str]) -> None:
+    if page.startswith("book/") and Path(app.env.doc2path(page)).suffix == ".py":
+        source[0] = with_code_folded(source[0])
 
 
 def _executed(app: Sphinx, page: str) -> Path:
     return Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb"
 
 
+def _all_executed(app: Sphinx) -> list[Path]:
+    return [path for page in sorted(app.env.found_docs) if (path := _executed(app, page)).exists()]
+
+
 def _findings(app: Sphinx) -> list[Finding]:
-    return gather(path for page in app.env.found_docs if (path := _executed(app, page)).exists())
+    return gather(_all_executed(app))
+
+
+def _write_downloads(app: Sphinx, _: object) -> None:
+    for path in _all_executed(app):
+        for download, _ in marked_outputs(path, "cpue_download"):
+            target = Path(app.outdir) / "_static" / Path(download["name"]).name
+            target.write_bytes(download["text"].encode())
 
 
 def _require_findings(app: Sphinx, _: object) -> None:
@@ -148,6 +146,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _add_papers_to_bibliography)
     app.connect("config-inited", _allow_parallel_chapters)
     app.connect("builder-inited", _write_static_files)
+    app.connect("source-read", _fold_code_of_manual)
+    app.connect("env-check-consistency", _write_downloads)
     app.connect("env-check-consistency", _require_findings)
     app.connect("doctree-resolved", _fill_in_findings)
     app.connect("html-page-context", _offer_notebook, priority=500)
