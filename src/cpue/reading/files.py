@@ -8,6 +8,7 @@ import struct
 import zipfile
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,8 @@ _SAS_MAGIC = b"\xc2\xea\x81\x60\xb3\x14\x11\xcf"
 _SAS_TRANSPORT_START = b"HEADER RECORD*******LIBRARY"
 # In order of preference: a file with semicolons often holds commas too.
 _DELIMITERS = "\t;|,"
+_FILLED_LINE = re.compile(r'(?m)^[ \t;|,"]*+[^\n]')
+ROWS_ABOVE_HEADER = 200
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,10 @@ def text_grid(text: str, source: str) -> Grid:
     if declared:
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared else _delimiter_of(text)
-    _refuse_too_many(source, rows=text.count("\n"), cells=text.count(delimiter))
+    lines = text.count("\n")
+    if lines > limits.SETS:  # some programs write an empty line after each row
+        lines = sum(1 for _ in islice(_FILLED_LINE.finditer(text), 2 * limits.SETS))
+    _refuse_too_many(source, rows=lines, cells=text.count(delimiter))
     if delimiter == " ":
         text = re.sub(r"(?m) +$", "", text)
     try:
@@ -143,8 +149,7 @@ def _delimiter_of(text: str) -> str:
 
 
 def _refuse_too_many(source: str, rows: int, cells: int) -> None:
-    # Twice the limit of sets, since some programs write an empty line after each row.
-    if rows > 2 * limits.SETS + 100 or cells > limits.CELLS:
+    if rows > limits.SETS + ROWS_ABOVE_HEADER or cells > limits.CELLS:
         raise InputError(
             f"{source}: more than the limit of {limits.SETS:,} rows or {limits.CELLS:,} cells."
         )

@@ -12,9 +12,7 @@ from typing import Any
 import pandas as pd
 
 from cpue.errors import InputError, listed, quoted, suggestion
-from cpue.reading.files import Grid, grids_of, read_bytes
-
-_ROWS_SEARCHED_FOR_HEADER = 200
+from cpue.reading.files import ROWS_ABOVE_HEADER, Grid, grids_of, read_bytes
 
 IsHeading = Callable[[str], bool]
 
@@ -101,7 +99,7 @@ def _filled(row: list[Any]) -> list[str]:
 
 def _header_of(grid: Grid, is_heading: IsHeading) -> tuple[int, int]:
     """How many known headings the header row has, and its number."""
-    top = {n: _filled(row) for n, row in islice(grid.rows.items(), _ROWS_SEARCHED_FOR_HEADER)}
+    top = {n: _filled(row) for n, row in islice(grid.rows.items(), ROWS_ABOVE_HEADER)}
     matches = {n: len(set(filter(is_heading, cells))) for n, cells in top.items()}
     best = max(top, key=lambda n: (matches[n], len(top[n])))
     widths = sorted(map(len, top.values()))
