@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import cpue
 from cpue import limits
 from cpue.reading.tables import Table, read_table
+from cpue.survey.prepare import open_records, prepare
 from cpue.survey.records import Records
 
 RECIPE = {
@@ -238,13 +239,19 @@ class TestLimits:
         with pytest.raises(cpue.InputError, match=r"'id' has 240 levels.*identifier"):
             cpue.fit(small_survey().assign(id=range(240)), recipe_with(["id"]))
 
+    def test_many_vessels_are_no_identifier(self):
+        recipe = cpue.load_recipe(recipe_with(["vessel"]))
+        sets = small_survey(size=5000).assign(vessel=lambda d: d.index % 500)
+        assert len(prepare(open_records(sets, recipe), recipe).terms["vessel"].levels) == 500
+
     def test_file_size(self, tmp_path):
         with (tmp_path / "huge.csv").open("wb") as file:
             file.truncate(limits.FILE_BYTES + 1)
         with pytest.raises(cpue.InputError, match="limit of 200 MB"):
             cpue.fit(tmp_path / "huge.csv", YEAR_ONLY)
 
-    def test_sets(self, tmp_path):
+    def test_sets(self, tmp_path, monkeypatch):
+        monkeypatch.delattr("csv.reader")  # the file must not be parsed
         (tmp_path / "long.csv").write_text("year,catch\n" + "2001,0\n" * (limits.SETS + 500))
         with pytest.raises(cpue.InputError, match="limit of 1,000,000 rows"):
             cpue.fit(tmp_path / "long.csv", YEAR_ONLY)

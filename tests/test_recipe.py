@@ -60,15 +60,40 @@ def test_bins_months_and_seasons():
             "season": {"column": "year", "seasons": seasons},
         }
     ).terms
-    labels = {
-        name: [term.levels[code] if code >= 0 else None for code in term.values]
-        for name, term in terms.items()
-    }
+    labels = {name: labels_of(term) for name, term in terms.items()}
     assert labels["depth"] == ["below 6", "[6, 30)", "[30, 40)", "40 and above", None]
     assert labels["month"] == ["Mar", "Jun", "Sep", "Oct", "Dec"]
     assert labels["season"] == ["cool", "warm", "warm", "cool", "cool"]
     with pytest.raises(cpue.InputError, match=r"row 0.*month 3 is in none"):
         prepared(terms={"season": {"column": "year", "seasons": {"warm": [6, 9]}}})
+
+
+def labels_of(term):
+    return [term.levels[code] if code >= 0 else None for code in term.values]
+
+
+def test_merge_joins_the_levels_of_any_factor():
+    sets = prepared(
+        terms={
+            "bay": {"kind": "factor", "merge": {"north": ["EAST", "wets"]}},
+            "hooks": {"kind": "factor", "merge": {"few": [0, 50]}},
+            "depth": {"breaks": [6, 30, 40], "merge": {"deep": ["[30, 40)", "40 and above"]}},
+        }
+    )
+    assert labels_of(sets.terms["bay"]) == ["north", "South", "South", None, "north"]
+    assert labels_of(sets.terms["hooks"]) == ["few", "100", "100", "100", "few"]
+    assert labels_of(sets.terms["depth"]) == ["below 6", "[6, 30)", "deep", "deep", None]
+    assert any("no level 'wets' to merge" in warning for warning in sets.warnings)
+    with pytest.raises(cpue.InputError, match="'east' in two groups"):
+        prepared(terms={"bay": {"kind": "factor", "merge": {"a": ["east"], "b": ["East"]}}})
+
+
+def test_centre_takes_the_mean_of_the_sets_that_are_kept():
+    sets = prepared(
+        terms={"depth": {"kind": "continuous", "centre": True}},
+        filters=[{"column": "catch", "at_least": 3}],
+    )
+    np.testing.assert_array_equal(sets.terms["depth"].values, [-5, 5, np.nan])
 
 
 @pytest.mark.parametrize(
@@ -131,6 +156,10 @@ def test_a_recipe_saved_on_windows(tmp_path, encoding):
         ("[binomial]\nrandom = ['area']", "year:area"),
         ("[[filters]]\ncolumn = 'x'", "entry 1: a filter needs a condition"),
         ("per = ", "not valid TOML.*line 4"),
+        ("[terms]\nx = { kind = 'factor', centre = true }", "centre is for a continuous"),
+        ("[terms]\nx = { kind = 'continuous', merge = { a = [1] } }", "merge joins a factor's"),
+        ("[report]\nfleet = 3\nfleets = 2", "fleet 3 cannot be one of 2"),
+        ("[report]\nyears = [2020, 1990]", "the first and then the last"),
     ],
 )
 def test_a_bad_recipe_names_the_key(tmp_path, text, message):

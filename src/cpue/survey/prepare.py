@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from cpue import limits
-from cpue.errors import InputError, counted, quoted
+from cpue.errors import InputError, counted, quoted, suggestion
 from cpue.reading.tables import Table, read_table
 from cpue.survey.animals import animal_columns, count_animals
 from cpue.survey.filters import describe, passes
 from cpue.survey.recipe import Recipe, Term
-from cpue.survey.records import Records
+from cpue.survey.records import Records, level_key
 from cpue.survey.sets import Removal, Sets, Variable
 
 _MOST_POWERS_OF_TEN = 25
@@ -83,8 +83,6 @@ def prepare(records: Records, recipe: Recipe, animals: Records | None = None) ->
     rate = np.divide(catch, effort, out=np.ones(len(records)), where=kept & (catch > 0))
     extreme = ~(np.abs(np.log10(rate)) < _MOST_POWERS_OF_TEN)
     _refuse(records, extreme, data.catch or "catch", rate, "no survey has such a catch rate")
-    if (span := np.ptp(year[kept])) >= limits.LEVELS:
-        raise InputError(f"{records.source}: column {quoted(data.year)} spans {span:g} years.")
 
     terms = {
         name: _variable(records, name, recipe.terms[name], kept) for name in recipe.used_terms()
@@ -137,16 +135,46 @@ def _variable(records: Records, name: str, term: Term, kept: np.ndarray) -> Vari
     variable = variable.take(kept)
     if not variable.known.any():
         raise InputError(f"{records.source}: column {quoted(column)} is missing in every set.")
-    if variable.levels is not None:
-        found = len(np.unique(variable.values[variable.known]))
-        if found > limits.LEVELS or found > max(20, kept.sum() / 2):
-            raise InputError(
-                f"{records.source}: column {quoted(column)} has {found:,} levels in "
-                f"{counted(kept.sum(), 'set')}, like an identifier or a measurement. A factor may "
-                f"have {limits.LEVELS}, and at most one for every two sets. Give it breaks, make "
-                "it continuous or leave it out."
-            )
+    if variable.levels is None:
+        return Variable(variable.values - np.nanmean(variable.values)) if term.centre else variable
+    if term.merge:
+        variable = _merged(records, name, variable.values, variable.levels, term.merge)
+    found = len(np.unique(variable.values[variable.known]))
+    if found > min(limits.MODEL_COLUMNS, max(20, kept.sum() / 2)):
+        raise InputError(
+            f"{records.source}: column {quoted(column)} has {found:,} levels in "
+            f"{counted(kept.sum(), 'set')}, like an identifier or a measurement. A factor may have "
+            f"one level for every two sets, and a model {limits.MODEL_COLUMNS:,} columns. Leave "
+            "it out or, if it is a measurement, give it breaks or make it continuous."
+        )
     return variable
+
+
+def _merged(
+    records: Records,
+    term: str,
+    codes: np.ndarray,
+    levels: tuple[str, ...],
+    groups: dict[str, list[float | str]],
+) -> Variable:
+    position = {level_key(level): code for code, level in enumerate(levels)}
+    renamed: dict[int, str] = {}
+    for group, members in groups.items():
+        for member in members:
+            code = position.get(level_key(member))
+            if code is None:
+                advice = suggestion(level_key(member), levels)
+                records.warn(f"[terms] {term} has no level {quoted(member)} to merge. {advice}")
+            elif renamed.setdefault(code, group) != group:
+                raise InputError(
+                    f"[terms] {term}: merge puts {quoted(levels[code])} in two groups."
+                )
+    for group in groups:
+        if level_key(group) in position:
+            renamed.setdefault(position[level_key(group)], group)
+    names = np.array([renamed.get(code, level) for code, level in enumerate(levels)], dtype=object)
+    recoded, merged = pd.factorize(names)
+    return Variable(np.append(recoded, -1)[codes], tuple(merged))
 
 
 def _binned(values: np.ndarray, breaks: list[float]) -> Variable:

@@ -54,6 +54,13 @@ class Term(Section):
     seasons: dict[str, list[Month]] | None = Field(
         None, min_length=1, description="Groups months: `{ wet = [7, 8, 9], dry = [1, 2, 3] }`"
     )
+    merge: dict[str, list[float | str]] | None = Field(
+        None,
+        description='Joins some levels of any factor: `{ west = ["A1", "A2"] }`',
+    )
+    centre: bool = Field(
+        False, description="Take a continuous term from its mean over the sets that are kept"
+    )
 
     @model_validator(mode="after")
     def _one_meaning(self) -> Self:
@@ -70,6 +77,10 @@ class Term(Section):
         months = [month for months in (self.seasons or {}).values() for month in months]
         if len(months) > len(set(months)):
             raise ValueError("a month is in two seasons.")
+        if self.merge and self.kind == "continuous":
+            raise ValueError("merge joins a factor's levels, and this term is continuous.")
+        if self.centre and self.kind != "continuous":
+            raise ValueError("centre is for a continuous term, and this one is a factor.")
         return self
 
 
@@ -178,10 +189,27 @@ class Report(Section):
     units: str = Field("catch per unit effort", description="The index's units, for the axes")
     name: str = Field("index", min_length=1, description="The series' column for JABBA")
     fleet: int = Field(1, ge=1, description="The fleet's number in Stock Synthesis")
+    fleets: int | None = Field(
+        None, ge=1, le=999, description="How many fleets the Stock Synthesis model has"
+    )
     month: float = Field(7, ge=1, lt=13, description="The survey's month in Stock Synthesis")
     measures: Literal["numbers", "biomass", "recruits"] = Field(
         "numbers", description="Stock Synthesis units 0, 1 or 33"
     )
+    years: list[Annotated[int, Field(ge=0, le=2200)]] | None = Field(
+        None,
+        min_length=2,
+        max_length=2,
+        description="The assessment model's first and last year, for JABBA",
+    )
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.fleets is not None and self.fleets < self.fleet:
+            raise ValueError(f"fleet {self.fleet} cannot be one of {self.fleets} fleets.")
+        if self.years and self.years[0] > self.years[1]:
+            raise ValueError("years are the first and then the last.")
+        return self
 
 
 class Recipe(Section):

@@ -126,6 +126,11 @@ def starter_recipe(path: Path, sheet: str | None = None) -> str:
         "[report]",
         '# title = "Species, survey"',
         '# units = "sharks per 100 hook-hours"',
+        f'measures = "{"biomass" if "weight" in catch.casefold() else "numbers"}"  # or '
+        '"numbers", "biomass", "recruits"',
+        "# fleet = 3  # this index's number in Stock Synthesis",
+        "# fleets = 5  # how many fleets that model has",
+        "# years = [1981, 2024]  # the assessment model's first and last year, for JABBA",
     ]
     return "\n".join(lines) + "\n"
 
@@ -140,7 +145,7 @@ def _term_lines(columns: list[Column], sets: int) -> list[str]:
         factor = column.numbers is None or bool(_CLASS.search(column.name))
         few = len(column.levels) <= min(_FEW_LEVELS, sets / 2)
         offered = len(column.levels) > 1 and (few if factor else _MEASURE.search(column.name))
-        kind = "factor" if factor else "continuous"
-        line = f'{name} = {{ column = {_toml(column.name)}, kind = "{kind}" }}  # {column.summary}'
+        kind = '"factor"' if factor else '"continuous", centre = true'
+        line = f"{name} = {{ column = {_toml(column.name)}, kind = {kind} }}  # {column.summary}"
         lines.append(line if offered else f"# {line}")
     return lines
