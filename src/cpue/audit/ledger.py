@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
@@ -27,11 +27,21 @@ class Check:
     evidence: Literal["arithmetic", "refit"] = "arithmetic"
     # A bound can show that a number is wrong, but not that it is right.
     confirms: bool = True
+    # Where a number can miss and still be right: what the miss shows. It then carries no cross.
+    reveals: str = ""
+    # False where agreement is all but certain, as for a number that is printed twice.
+    informative: bool = True
+    # The span's value as a function of the inputs' values, written as `expression` describes.
+    formula: Callable[..., float] | None = field(default=None, compare=False)
+
+    @property
+    def misses(self) -> bool:
+        return not self.span.meets(self.target)
 
     @property
     def status(self) -> Status:
-        if not self.span.meets(self.target):
-            return "differs"
+        if self.misses:
+            return "unchecked" if self.reveals else "differs"
         own_input = any(number is self.target for number in self.inputs)
         return "agrees" if self.confirms and self.is_narrow and not own_input else "unchecked"
 
@@ -44,30 +54,49 @@ class Check:
 
 @dataclass(frozen=True)
 class Note:
-    """Why a number cannot be checked."""
+    """Why a number cannot be checked, or with `reveals`, what it shows whatever its status."""
 
     target: Number
     reason: str
+    reveals: bool = False
 
 
 Result = Check | Note
 
 
 def recompute(
-    target: Number | None, rule: str, formula: Callable[..., float], *inputs: Number | None
+    target: Number | None,
+    rule: str,
+    formula: Callable[..., float],
+    *inputs: Number | None,
+    reveals: str = "",
+    informative: bool = True,
 ) -> list[Check]:
     """The check, if the table prints every number that it needs."""
     given = [number for number in inputs if number]
     if target is None or len(given) < len(inputs):
         return []
-    return [Check(target, given, carry(formula, *given), rule)]
+    span = carry(formula, *given)
+    return [
+        Check(target, given, span, rule, reveals=reveals, informative=informative, formula=formula)
+    ]
+
+
+def repeat(target: Number | None, rule: str, original: Number | None) -> list[Check]:
+    """The check of a number that is printed twice."""
+    return recompute(target, rule, lambda value: value, original, informative=False)
 
 
 def bound(
-    target: Number, rule: str, *inputs: Number, low: float = -math.inf, high: float = math.inf
+    target: Number,
+    rule: str,
+    *inputs: Number,
+    low: float = -math.inf,
+    high: float = math.inf,
+    reveals: str = "",
 ) -> Check:
     nearest = min((low, high), key=lambda limit: abs(limit - target.value))
-    return Check(target, inputs, Span(nearest, low, high), rule, confirms=False)
+    return Check(target, inputs, Span(nearest, low, high), rule, confirms=False, reveals=reveals)
 
 
 @dataclass(frozen=True)
@@ -76,12 +105,19 @@ class Entry:
     number: Number
     status: Status
     rule: str
-    check: Check | None  # the one that decided; None where unchecked
+    check: Check | None  # the one that decided, or else one whose miss reveals something
     checks: Sequence[Check]
+    reveals: str = ""  # what the number shows without being wrong; `rule` ends with it
 
     @property
     def recomputed(self) -> float:
-        return self.check.span.value if self.check else math.nan
+        return self.check.span.value if self.check and self.status != "unchecked" else math.nan
+
+    @property
+    def informative(self) -> bool:
+        """Whether it agrees under a rule that is more than a repeat or a near-certainty."""
+        passed = (check for check in self.checks if check.status == "agrees")
+        return self.status == "agrees" and any(check.informative for check in passed)
 
 
 def judge(
@@ -90,31 +126,40 @@ def judge(
     """A number differs if any check says so, and agrees if none does and one confirms it."""
     checks: dict[Key, list[Check]] = defaultdict(list)
     notes: dict[Key, str] = {}
+    remarks: dict[Key, list[str]] = defaultdict(list)
     for result in results:
-        if isinstance(result, Note):
-            notes[result.target.key] = result.reason
+        key = result.target.key
+        if isinstance(result, Check):
+            checks[key].append(result)
+            if result.reveals and result.misses:
+                remarks[key].append(result.reveals)
+        elif result.reveals:
+            remarks[key].append(result.reason)
         else:
-            checks[result.target.key].append(result)
+            notes[key] = result.reason
     entries = []
     for number in numbers:
-        own = checks[number.key]
+        own, reveals = checks[number.key], " ".join(remarks.get(number.key, ()))
         decisive = [c for c in own if c.status == "differs"] or [
             c for c in own if c.status == "agrees"
         ]
+        check: Check | None
         if decisive:
-            check = min(decisive, key=lambda c: (not c.confirms, c.span.width))
-            entries.append(Entry(paper, number, check.status, check.rule, check, own))
+            check = min(decisive, key=lambda c: (not c.confirms, not c.informative, c.span.width))
+            status, rule = check.status, check.rule
         else:
-            reason = notes.get(number.key) or _why_unchecked(own, default)
-            entries.append(Entry(paper, number, "unchecked", reason, None, own))
+            check, status = next((c for c in own if c.misses), None), "unchecked"
+            rule = "" if reveals else notes.get(number.key) or _why_unchecked(own, default)
+        rule = f"{rule} {reveals}".strip()
+        entries.append(Entry(paper, number, status, rule, check, own, reveals))
     return entries
 
 
 def _why_unchecked(checks: list[Check], default: str) -> str:
     if wide := [check for check in checks if check.confirms and not check.is_narrow]:
-        return f"Its inputs have too few digits to tell. The rule tried: {wide[0].rule}"
+        return f"{wide[0].rule} Its inputs have too few digits to tell whether that holds."
     if checks:
-        return f"{default} It meets this condition, which cannot confirm it: {checks[0].rule}"
+        return f"{default} It meets one condition, which cannot confirm it. {checks[0].rule}"
     return default
 
 
@@ -126,7 +171,7 @@ def ledger_frame(entries: Iterable[Entry]) -> pd.DataFrame:
             e.number.text,
             e.recomputed,
             e.status,
-            e.check.evidence if e.check else "",
+            e.check.evidence if e.check and e.status != "unchecked" else "",
             e.rule,
         )
         for e in entries
