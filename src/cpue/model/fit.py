@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from scipy import linalg
-from scipy.special import chdtrc, expit, fdtrc
+from scipy.special import chdtrc, expit, fdtrc, logit
 
 from cpue.errors import FitError
 from cpue.model.design import Design, Interaction
@@ -136,8 +136,13 @@ def _converge(design: Design, dispersion: str) -> Equations:
 
     guess = 0.1 if design.rows.binomial else 0.1 * scales.mean()
     random = [guess / np.mean(block.value**2) for block in design.random.values()]
-    solved = Equations(working, np.concatenate([random, scales]))
-    predictor = start.predictor
+    # As in SAS. From the fit without random terms, one unusual cell makes the first step overshoot.
+    predictor = (
+        logit((design.trials * design.mean + 0.5) / (design.trials + 1))
+        if design.rows.binomial
+        else design.mean
+    )
+    solved = Equations(Working.at(design, predictor, dispersion), np.concatenate([random, scales]))
     # One variance step for each new linearization has the macro's fixed point, at less cost.
     for iteration in range(_MOST_ITERATIONS):
         before, current = solved, solved

@@ -15,6 +15,7 @@ class KenwardRoger:
         design = equations.design
         self._product, self._inverse = equations.product, equations.inverse
         self._unadjusted = self._inverse[: design.rank, : design.rank]
+        self._most_df = max(len(design.rows) - design.rank, 1)
         # A variance estimated at zero is no longer a parameter.
         active = equations.estimated & (equations.variances > 0)
         self._random = [cols for cols, on in zip(design.random_columns, active, strict=False) if on]
@@ -79,6 +80,11 @@ class KenwardRoger:
         """The factor that scales the Wald F of these contrasts, and its denominator df."""
         if not len(self._slopes):
             return 1, np.inf
+        scale, df = self._match_moments(contrasts)
+        # SAS bounds the df so. With almost no information, no F has the moments, and none scales.
+        return scale if scale > 0 else 1, float(np.clip(df, 1, self._most_df))
+
+    def _match_moments(self, contrasts: np.ndarray) -> tuple[float, float]:
         size, w = len(contrasts), self.variance_covariance
         precision = np.linalg.inv(contrasts @ self._unadjusted @ contrasts.T)
         slopes = precision @ contrasts @ self._slopes @ contrasts.T
