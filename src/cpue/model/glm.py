@@ -6,7 +6,6 @@ import numpy as np
 from scipy import linalg
 from scipy.special import expit, logit, xlogy
 
-from cpue.errors import quoted
 from cpue.model.design import Design
 
 _MOST_ITERATIONS = 40
@@ -71,7 +70,7 @@ def fit_glm(design: Design) -> Glm:
         predictor = predictor + step
         if moved < 1e-8:
             break
-    failure = _separating_level(design)
+    failure = design.rows.separating_levels(design.fixed)
     if failure is None and moved > 1e-5:
         failure = (
             "its terms together separate the positive sets from the others, so it does not "
@@ -90,18 +89,3 @@ def _saturated(design: Design) -> float:
     cells = trials > 1
     share, trials = share[cells], trials[cells]
     return float(2 * trials @ (xlogy(share, share) + xlogy(1 - share, 1 - share)))
-
-
-def _separating_level(design: Design) -> str | None:
-    for name, block in design.fixed.items():
-        if block.levels is None:
-            continue
-        codes = block.column + 1
-        shares = np.bincount(codes, design.mean) / np.bincount(codes)
-        for level, share in zip(block.levels, shares, strict=True):
-            if share in (0, 1):
-                return (
-                    f"level {quoted(level)} of {quoted(name)} has {'only' if share else 'no'} "
-                    "positive sets. Merge it with another level, or drop it with a filter"
-                )
-    return None
