@@ -21,11 +21,18 @@ def _land(west: float, east: float, south: float, north: float) -> Iterator[np.n
                 yield shore
 
 
+def draw_coast(axes: Axes, west: float, east: float, south: float, north: float) -> None:
+    for shore in _land(west, east, south, north):
+        axes.fill(*shore.T, facecolor="#efe9dc", edgecolor="#a9a290", linewidth=0.5)
+    axes.set(xlim=(west, east), ylim=(south, north), xlabel="Longitude, °E")
+    axes.set_aspect(1 / np.cos(np.radians((south + north) / 2)))
+    axes.locator_params(nbins=5)
+    axes.grid(False)
+
+
 def _draw_sets(axes: Axes, x: np.ndarray, y: np.ndarray, share_of_most: np.ndarray) -> None:
     margin, caught = 0.05 + 0.1 * max(np.ptp(x), np.ptp(y)), share_of_most > 0
-    box = x.min() - margin, x.max() + margin, y.min() - margin, y.max() + margin
-    for shore in _land(*box):
-        axes.fill(*shore.T, facecolor="#efe9dc", edgecolor="#a9a290", linewidth=0.5)
+    draw_coast(axes, x.min() - margin, x.max() + margin, y.min() - margin, y.max() + margin)
     axes.scatter(x[~caught], y[~caught], 9, GREY, marker="+", linewidths=0.4, label="No catch")
     axes.scatter(
         x[caught],
@@ -36,10 +43,6 @@ def _draw_sets(axes: Axes, x: np.ndarray, y: np.ndarray, share_of_most: np.ndarr
         linewidths=0.6,
         label="Catch; the area grows with its rate",
     )
-    axes.set(xlim=box[:2], ylim=box[2:], xlabel="Longitude, °E")
-    axes.set_aspect(1 / np.cos(np.radians(y.mean())))
-    axes.locator_params(nbins=5)
-    axes.grid(False)
 
 
 def station_map(
