@@ -3,19 +3,29 @@
 import hashlib
 import json
 import os
+import re
+import secrets
+import shutil
 import signal
-import tempfile
+import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import filelock
 
 from cpue.errors import InputError
 
 MANIFEST = ".cpue-files.json"
+_LOCK = ".cpue-lock"
+_STAGE_PREFIX = ".cpue-"
+_SECONDS_TO_WAIT = 60
 
 # The checksums that each of our files may have: one, or two while a run replaces it.
 Ours = dict[str, list[str]]
+# Each file in turn with its new content, or with None to remove it.
+Changes = list[tuple[str, bytes | None]]
 
 
 def _checksum(content: bytes) -> str:
@@ -65,6 +75,20 @@ def _uninterrupted() -> Iterator[None]:
             signal.raise_signal(number)
 
 
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """One run at a time. The system frees the lock of a run that is killed."""
+    with filelock.FileLock(folder / _LOCK, timeout=_SECONDS_TO_WAIT):
+        try:
+            yield
+        finally:
+            # A file left here would shut out a colleague. On Windows filelock removes it itself,
+            # and elsewhere a waiting run sees that it has gone and makes another.
+            if sys.platform != "win32":
+                with suppress(OSError):
+                    (folder / _LOCK).unlink()
+
+
 def write_files(folder: Path, files: Mapping[str, bytes], keep_edits: bool = False) -> list[Path]:
     """Replace an earlier run's files, and remove those that this run does not make.
 
@@ -73,62 +97,88 @@ def write_files(folder: Path, files: Mapping[str, bytes], keep_edits: bool = Fal
     try:
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: this is a file, not a folder.")
-        before = _read_manifest(folder)
-        after = {name: [_checksum(content)] for name, content in files.items()}
-        changes: dict[str, bytes | None] = {}
-        for name, content in files.items():
-            path = folder / name
-            if _holds(path, after[name]):
-                continue
-            if not os.path.lexists(path) or _holds(path, before.get(name, [])):
-                changes[name] = content
-            elif not (keep_edits and name in before):
-                cause = (
-                    "has been changed since cpue wrote it"
-                    if name in before
-                    else "was not written by cpue"
-                )
-                raise InputError(
-                    f"{path}: {cause}, so nothing was written. Move it, or choose another folder."
-                )
-        changes |= {
-            name: None
-            for name in before
-            if name not in files and _holds(folder / name, before[name])
-        }
-        either = {name: before.get(name, []) + after.get(name, []) for name in before | after}
         folder.mkdir(parents=True, exist_ok=True)
-        with _uninterrupted():
-            _swap(
-                folder,
-                [(MANIFEST, _manifest(either)), *changes.items(), (MANIFEST, _manifest(after))],
-            )
-    except OSError as error:
+        with _locked(folder):
+            changes = _plan(folder, files, keep_edits)
+            _clear_stages(folder)
+            with _uninterrupted():
+                _swap(folder, changes)
+    except filelock.Timeout:
         raise InputError(
-            f"{error.filename or folder}: cannot be written: {error.strerror}. Earlier files are "
-            f"as they were."
+            f"{folder}: another run of cpue is writing here, so nothing was written. Wait for it "
+            f"to end, or choose another folder."
+        ) from None
+    except OSError as error:
+        # The user knows the folder and its results, and not our lock or staged files.
+        named = Path(error.filename2 or error.filename or folder)
+        place = named if named in (folder / name for name in files) else folder
+        raise InputError(
+            f"{place}: cannot be written: {error.strerror}. Earlier files are as they were."
         ) from None
     return [folder / name for name in files]
 
 
-def _swap(folder: Path, changes: list[tuple[str, bytes | None]]) -> None:
-    with tempfile.TemporaryDirectory(prefix=".cpue-", dir=folder) as name:
-        stage = Path(name)
-        for step, (_, content) in enumerate(changes):
+def _plan(folder: Path, files: Mapping[str, bytes], keep_edits: bool) -> Changes:
+    before = _read_manifest(folder)
+    after = {name: [_checksum(content)] for name, content in files.items()}
+    changes: Changes = []
+    for name, content in files.items():
+        path = folder / name
+        if _holds(path, after[name]):
+            continue
+        if not os.path.lexists(path) or _holds(path, before.get(name, [])):
+            changes.append((name, content))
+        elif not (keep_edits and name in before):
+            cause = (
+                "has been changed since cpue wrote it"
+                if name in before
+                else "was not written by cpue"
+            )
+            raise InputError(
+                f"{path}: {cause}, so nothing was written. Move it, or choose another folder."
+            )
+    changes += [
+        (name, None) for name in before if name not in files and _holds(folder / name, before[name])
+    ]
+    either = {name: before.get(name, []) + after.get(name, []) for name in before | after}
+    return [(MANIFEST, _manifest(either)), *changes, (MANIFEST, _manifest(after))]
+
+
+def _clear_stages(folder: Path) -> None:
+    """Remove what killed runs left. A folder that holds anything but staged files is not ours."""
+    for stage in folder.glob(f"{_STAGE_PREFIX}*"):
+        with suppress(OSError):
+            if all(re.fullmatch(r"(new|old)-\d+", name) for name in os.listdir(stage)):
+                shutil.rmtree(stage)
+
+
+def _swap(folder: Path, changes: Changes) -> None:
+    """Each file changes in one step, so the manifest knows them all wherever a run is killed."""
+    # Not `mkdtemp`: on Windows its files would stay readable only by their author.
+    stage = folder / f"{_STAGE_PREFIX}{secrets.token_hex(4)}"
+    stage.mkdir()
+    done: list[tuple[Path, Path]] = []
+    try:
+        for step, (name, content) in enumerate(changes):
             if content is not None:
                 (stage / f"new-{step}").write_bytes(content)
-        moves: list[tuple[Path, Path]] = []
-        try:
-            for step, (relative, content) in enumerate(changes):
-                path = folder / relative
-                path.parent.mkdir(parents=True, exist_ok=True)
-                planned = [(path, stage / f"old-{step}")] * path.exists()
-                for source, target in planned + [(stage / f"new-{step}", path)] * (
-                    content is not None
-                ):
-                    os.replace(source, target)
-                    moves.append((source, target))
-        except OSError:
-            for source, target in reversed(moves):
-                os.replace(target, source)
-            raise
+            if (folder / name).exists():
+                shutil.copy2(folder / name, stage / f"old-{step}")
+        for step, (name, _) in enumerate(changes):
+            _replace(folder / name, stage / f"new-{step}")
+            done.append((folder / name, stage / f"old-{step}"))
+    except OSError:
+        for path, old in reversed(done):
+            _replace(path, old)
+        raise
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _replace(path: Path, staged: Path) -> None:
+    """Put the staged file at `path`, or remove `path` if none was staged."""
+    if staged.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        os.replace(staged, path)
+    else:
+        path.unlink(missing_ok=True)
