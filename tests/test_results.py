@@ -1,8 +1,6 @@
 """The commands, and the files that they write."""
 
 import hashlib
-import os
-import signal
 import sys
 import tomllib
 
@@ -12,24 +10,9 @@ import pandas as pd
 import pytest
 import tomli_w
 from conftest import TOP, recipe_with, run_process, small_survey
+from test_assessment import as_stock_synthesis_reads
 
 import cpue
-from cpue.report import folder as folders
-from cpue.report.folder import write_files
-
-
-def contents(folder):
-    return {
-        path.relative_to(folder).as_posix(): path.read_bytes()
-        for path in folder.rglob("*")
-        if path.is_file()
-    }
-
-
-def numbers_in(path):
-    """The rows of a Stock Synthesis file, as it reads them."""
-    lines = (line.partition("#")[0].split() for line in path.read_text().splitlines())
-    return [line for line in lines if line]
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +39,8 @@ def results(tmp_path_factory):
             "name": "=cmd\n-9999",
             "title": "<script>title</script>",
             "fleet": 4,
+            "fleets": 5,
+            "years": [1995, 2008],
             "month": 6,
             "measures": "recruits",
         },
@@ -126,42 +111,16 @@ def test_users_text_stays_text(results):
 def test_assessment_input(results):
     out, result, _ = results
     index = result.table.dropna()
-    fleet, *rows, end = numbers_in(out / "stock-synthesis.dat")
-    assert (fleet, end) == (["4", "33", "0", "0"], ["-9999", "0", "0", "0", "0"])
+    units, rows = as_stock_synthesis_reads((out / "stock-synthesis.dat").read_text(), fleets=5)
+    assert units[3] == [33, 0, 0]
     expected = np.column_stack(
         [index["year"], [6] * 3, [4] * 3, index["index"], np.sqrt(np.log(1 + index["cv"] ** 2))]
     )
-    np.testing.assert_allclose(np.array(rows, dtype=float), expected, rtol=1e-8)
+    np.testing.assert_allclose(rows, expected, rtol=1e-8)
     for name, column in {"jabba-cpue.csv": 3, "jabba-se.csv": 4}.items():
         table = pd.read_csv(out / name)
-        assert table["Year"].tolist() == list(range(2001, 2007))
+        assert table["Year"].tolist() == list(range(1995, 2009))
         np.testing.assert_allclose(table.dropna(), expected[:, [0, column]])
-
-
-def test_assessment_input_has_the_layout_of_real_files(outside, results):
-    formats = outside / "data" / "formats"
-    real = numbers_in(formats / "sedar84_yellowtail_datafile.dat")
-    start = real.index(["2", "0", "0", "0"])
-    section = real[start : real.index(["-9999", "0", "0", "0", "0"], start) + 1]
-    ours = numbers_in(results[0] / "stock-synthesis.dat")
-    assert [len(row) for row in (ours[0], ours[1])] == [len(row) for row in section[:2]] and ours[
-        -1
-    ] == section[-1]
-    for theirs, mine in {
-        "cpueSWO_SA.csv": "jabba-cpue.csv",
-        "seSWO_SA.csv": "jabba-se.csv",
-    }.items():
-        for path in (formats / theirs, results[0] / mine):
-            table = pd.read_csv(path, dtype=str, keep_default_na=False)
-            assert table.columns[0] == "Year" and set(table["Year"].astype(int).diff()[1:]) == {1}
-            assert (table == "").any(axis=None)
-
-
-def test_the_printed_indices_export(run, tmp_path):
-    result = run("export", "--out", tmp_path)
-    table = pd.read_csv(tmp_path / "jabba-cpue.csv", index_col="Year")
-    assert table.shape[1] >= 9 and table["DW25"][2006] == 0.01297 and np.isnan(table["DW25"][2011])
-    assert (table.dropna(how="all").min() > 0).all() and "printed as zero" in result.err
 
 
 def test_fit_output_passes_check(run, results):
@@ -205,49 +164,3 @@ def test_help_loads_no_heavy_library():
         "import sys, cpue.cli; print(sorted({'numpy', 'pandas', 'pydantic'} & set(sys.modules)))"
     )
     assert run_process(sys.executable, "-c", script, cwd=TOP).out.strip() == "[]"
-
-
-class TestFolder:
-    @pytest.fixture
-    def folder(self, tmp_path):
-        write_files(tmp_path, {"a": b"old a", "b": b"old b"})
-        (tmp_path / "mine").write_bytes(b"mine")
-        return tmp_path
-
-    def test_a_rerun_replaces_and_tidies_only_its_own(self, folder):
-        write_files(folder, {"a": b"new a", "c": b"new c"})
-        assert contents(folder).keys() == {"a", "c", "mine", folders.MANIFEST}
-        assert (folder / "a").read_bytes() == b"new a"
-
-    def test_nothing_is_written_over_a_foreign_or_edited_file(self, folder):
-        (folder / "b").write_bytes(b"edited")
-        before = contents(folder)
-        for name, cause in {"mine": "not written by cpue", "b": "changed since"}.items():
-            with pytest.raises(cpue.InputError, match=cause):
-                write_files(folder, {"a": b"new", name: b"new"})
-        assert contents(folder) == before
-        write_files(folder, {"a": b"new", "b": b"new"}, keep_edits=True)
-        assert (contents(folder)["a"], contents(folder)["b"]) == (b"new", b"edited")
-
-    @pytest.mark.parametrize("failing", range(8))
-    def test_a_failure_at_any_step_leaves_the_earlier_results(self, folder, monkeypatch, failing):
-        before, replace, calls = contents(folder), os.replace, iter(range(100))
-
-        def flaky(source, target):
-            if next(calls) == failing:
-                raise OSError(28, "No space left on device")
-            replace(source, target)
-
-        monkeypatch.setattr(os, "replace", flaky)
-        with pytest.raises(cpue.InputError, match="No space"):
-            write_files(folder, {"a": b"new a", "c": b"new c"})
-        assert contents(folder) == before
-
-    def test_an_interrupt_waits_until_the_files_are_whole(self, folder, monkeypatch):
-        replace = os.replace
-        monkeypatch.setattr(
-            os, "replace", lambda *paths: (signal.raise_signal(signal.SIGINT), replace(*paths))
-        )
-        with pytest.raises(KeyboardInterrupt):
-            write_files(folder, {"a": b"new a", "b": b"new b"})
-        assert (contents(folder)["a"], contents(folder)["b"]) == (b"new a", b"new b")

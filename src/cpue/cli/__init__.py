@@ -2,18 +2,17 @@
 
 import atexit
 import gc
-import io
 import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from cpue.cli.check_command import check
+from cpue.cli.ending import run_to_a_clean_end
+from cpue.cli.export_command import export
 from cpue.cli.init_command import init
 from cpue.cli.options import Format, FormatOption, PaperArgument, tell
-from cpue.errors import InputError, listed
 
 app = typer.Typer(
     help="Delta-lognormal abundance indices without SAS, and checks of published ones.",
@@ -70,7 +69,9 @@ def fit(
     animals: Annotated[
         list[Path] | None,
         typer.Option(
-            metavar="FILE", help="A file with one row for each animal, to count the catch from."
+            metavar="FILE",
+            help="A file with one row for each animal, or for each set and species, to count the "
+            " catch from.",
         ),
     ] = None,
     out: Annotated[
@@ -100,37 +101,7 @@ def fit(
 
 app.command()(check)
 app.command()(init)
-
-
-@app.command()
-def export(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the files.")],
-    paper: PaperArgument = None,
-) -> None:
-    """Write the printed indices for Stock Synthesis and JABBA."""
-    from cpue.audit.paper import load_papers
-    from cpue.audit.series import printed_series
-    from cpue.report.assessment import assessment_files, left_out
-    from cpue.report.folder import write_files
-    from cpue.survey.recipe_file import load_recipe
-
-    fleets = [
-        (load_recipe(name, report={"fleet": number}).report, series.frame)
-        for number, (name, series) in enumerate(printed_series(load_papers(paper)).items(), start=1)
-    ]
-    if not fleets:
-        raise InputError(f"{paper} prints no index to export.")
-    written = write_files(out, assessment_files(fleets))
-    for fleet, index in fleets:
-        if years := left_out(index):
-            tell(
-                [
-                    f"{fleet.name}: left out {listed(years, 40)}, where the index is printed as "
-                    f"zero."
-                ],
-                "Warning: ",
-            )
-    tell(f"Wrote {path}" for path in written)
+app.command()(export)
 
 
 @app.command()
@@ -167,13 +138,4 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 50, 50)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(
-                encoding="utf-8", errors="replace"
-            )  # Windows pipes default to a code page
-    try:
-        app(prog_name="cpue")
-    except InputError as error:
-        tell([str(error)], "Error: ")
-        sys.exit(2)
+    run_to_a_clean_end(lambda: app(prog_name="cpue"))

@@ -4,50 +4,76 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from cpue.errors import counted, printable
 from cpue.model import lo
+from cpue.model.exported import exported
 from cpue.report.spreadsheets import csv_bytes
 from cpue.survey.recipe import Report
 
 _UNITS = {"numbers": 0, "biomass": 1, "recruits": 33}
 
+# The indices of one model, so their reports agree on its `years` and its count of `fleets`.
 Fleets = Sequence[tuple[Report, pd.DataFrame]]
-
-
-def usable(index: pd.DataFrame) -> pd.Series:
-    """The years that a lognormal likelihood can take: an index and a CV, both above zero."""
-    return (index["index"] > 0) & (index["cv"] > 0)
 
 
 def left_out(index: pd.DataFrame) -> list[int]:
     """The years that have an index and still cannot be exported."""
-    return index.loc[index["index"].notna() & ~usable(index), "year"].tolist()
+    return sorted(
+        set(index.loc[index["index"].notna(), "year"])
+        - set(exported(index, Report.model_validate({}))["year"])
+    )
+
+
+def _units_rows(reports: Sequence[Report]) -> list[str]:
+    """Stock Synthesis reads one row for each fleet, by position, and ignores its number."""
+    rows = {
+        r.fleet: f"{r.fleet} {_UNITS[r.measures]} 0 0 #_{printable(' '.join(r.name.split()))}"
+        for r in reports
+    }
+    heading, count = "#_fleet units errtype sd_report", reports[0].fleets
+    if count is None:
+        return [
+            "#_Not complete unless the model has only this fleet. Stock Synthesis reads one units",
+            "#_row for each fleet, by position, and ignores the fleet number in it. Put the row",
+            f"#_below at position {reports[0].fleet} among the model's own, or give `fleets` under "
+            f"[report] in the recipe.",
+            heading,
+            *rows.values(),
+        ]
+    return [
+        f"#_For a model of {counted(count, 'fleet')}. Its units rows are read by position.",
+        heading,
+        *(
+            rows.get(number, f"{number} 1 0 0 #_placeholder: keep your own row if it has an index")
+            for number in range(1, count + 1)
+        ),
+    ]
 
 
 def stock_synthesis(fleets: Fleets) -> str:
-    names = {fleet.fleet: " ".join(fleet.name.split()) for fleet, _ in fleets}
     lines = [
-        "#_Index section of a Stock Synthesis 3.30 data file. The model's other fleets need a "
-        "row too.",
-        "#_fleet units errtype sd_report",
-        *(f"{f.fleet} {_UNITS[f.measures]} 0 0 #_{names[f.fleet]}" for f, _ in fleets),
+        "#_Index section of a Stock Synthesis 3.30 data file.",
+        *_units_rows([report for report, _ in fleets]),
         "#_year month fleet obs se_log",
     ]
-    for fleet, index in fleets:
-        for year, value, cv in index.loc[usable(index), ["year", "index", "cv"]].itertuples(
-            index=False
-        ):
-            lines.append(
-                f"{year} {fleet.month:g} {fleet.fleet} {value:.9g} {lo.log_standard_error(cv):.9g}"
+    for report, index in fleets:
+        lines += [
+            f"{year} {report.month:g} {report.fleet} {value:.9g} {lo.log_standard_error(cv):.9g}"
+            for year, value, cv in exported(index, report)[["year", "index", "cv"]].itertuples(
+                index=False
             )
+        ]
     return "\n".join([*lines, "-9999 0 0 0 0", ""])
 
 
 def jabba(fleets: Fleets) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The index table and the standard-error table, with a row for every year of the range."""
+    """The index and standard-error tables. JABBA pairs their rows with the catch's by position."""
     sampled = pd.concat([index["year"] for _, index in fleets])
-    years = pd.RangeIndex(sampled.min(), sampled.max() + 1)
+    first, last = fleets[0][0].years or (sampled.min(), sampled.max())
+    years = pd.RangeIndex(first, last + 1)
     kept = {
-        fleet.name: index[usable(index)].set_index("year").reindex(years) for fleet, index in fleets
+        report.name: exported(index, report).set_index("year").reindex(years)
+        for report, index in fleets
     }
     values = pd.DataFrame({name: index["index"] for name, index in kept.items()})
     errors = pd.DataFrame(
