@@ -88,7 +88,7 @@ def size_limits() -> str:
         "Bytes in a workbook once unpacked": limits.UNPACKED_WORKBOOK_BYTES,
         "Cells in a table": limits.CELLS,
         "Sets, or animals": limits.SETS,
-        "Levels of a factor, or years": limits.LEVELS,
+        "Years that a survey spans": limits.YEARS,
         "Columns in a model, random effects included": limits.MODEL_COLUMNS,
         "Bootstrap replicates": limits.REPLICATES,
         "Rows in a table for `cpue check`": limits.INDEX_TABLE_ROWS,
