@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book test lab data lint test-book test-wheel benchmark
+.PHONY: book test lab data lint test-book test-wheel benchmark sweep
 
 book: $(READY)
 	$(BIN)/cpue book .
@@ -31,6 +31,9 @@ test-wheel: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python tests/benchmark/run.py
+
+sweep: $(READY)
+	$(BIN)/python tests/benchmark/sweep.py
 
 $(READY): pyproject.toml uv.lock
 	@$(PYTHON) -c 'import sys; sys.exit("cpue needs Python 3.11 or later." if sys.version_info < (3, 11) else 0)'
