@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from cpue.cli.book_command import book
 from cpue.cli.check_command import check
 from cpue.cli.ending import run_to_a_clean_end
 from cpue.cli.export_command import export
@@ -102,25 +103,7 @@ def fit(
 app.command()(check)
 app.command()(init)
 app.command()(export)
-
-
-@app.command()
-def book(
-    folder: Annotated[
-        Path,
-        typer.Argument(
-            metavar="DIR", help="The book's sources are copied here, if they are not here yet."
-        ),
-    ],
-) -> None:
-    """Build the whole book in DIR."""
-    from cpue.site.build import build_book
-
-    start = build_book(folder)
-    if start is None:
-        tell(["The book did not build; the messages above say why."])
-        raise typer.Exit(1)
-    tell([f"Built the book. Open {start}"])
+app.command()(book)
 
 
 @app.command()
