@@ -3,6 +3,7 @@ root: book/start
 parts:
   - caption: For the review panel
     chapters:
+      - file: book/notes
       - file: book/findings
       - file: book/ledger
       - file: book/method

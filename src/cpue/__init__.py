@@ -1,6 +1,6 @@
 """Delta-lognormal abundance indices as SEDAR's SAS programs compute them.
 
-The names in `__all__` are the public API. Everything in a submodule serves them and the book.
+The names in `__all__` and in `cpue.show` are the public API. The other submodules serve them.
 """
 
 from importlib import import_module
@@ -9,9 +9,19 @@ from typing import TYPE_CHECKING, Any
 from cpue.errors import CpueWarning, InputError
 
 if TYPE_CHECKING:
-    from cpue.api import check, fit, load_recipe, save, verify
+    from cpue.api import check, fit, lo_index, load_recipe, paper, save, verify
 
-__all__ = ["CpueWarning", "InputError", "check", "fit", "load_recipe", "save", "verify"]
+__all__ = [
+    "CpueWarning",
+    "InputError",
+    "check",
+    "fit",
+    "lo_index",
+    "load_recipe",
+    "paper",
+    "save",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,42 +1,133 @@
 """A paper as its chapter sees it: its ledger, its tables and its findings."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from functools import cached_property
 from html import escape
+from pathlib import Path
+from uuid import uuid4
 
 import pandas as pd
+from IPython.display import display
 
 from cpue.audit.ledger import Entry
 from cpue.audit.paper import load_papers, read_rows
+from cpue.audit.printed import Key
 from cpue.audit.refit import YearOnlyRefit
 from cpue.audit.series import printed_series
 from cpue.audit.span import exactly
-from cpue.audit.verify import refits, verify_paper
-from cpue.book.display import Evidence, begin, block, say, series_of, show_html, show_table, tag
+from cpue.audit.verify import Refit, refits, verify_paper
+from cpue.book.comparison import Comparison, judge_values
+from cpue.book.display import (
+    Evidence,
+    begin,
+    block,
+    doubt,
+    figure_html,
+    series_of,
+    show_html,
+    show_table,
+    tag,
+)
 from cpue.book.findings import METADATA_KEY, Consequence, Finding, Standing
+from cpue.book.frames import as_frame, by_number
+from cpue.book.maps import survey_map
 from cpue.book.printed_tables import like, our_value, printed_table
-from cpue.errors import InputError, quoted
+from cpue.book.rerun import Rerun
+from cpue.errors import InputError, listed, quoted, suggestion
+from cpue.report.figures import index_figure
 from cpue.report.tables import table_html
+from cpue.survey.recipe_file import load_recipe
+
+
+def _require(holds: bool, what: str) -> None:
+    if not holds:
+        doubt(f"{what} was worded for other results, and does not follow from these.")
 
 
 class Chapter:
-    """A reference such as `"Table 7 | 2006 | CV"` names cells by table, row and column."""
+    """What `cpue.paper` returns. Its methods with a docstring are public."""
 
     def __init__(self, name: str) -> None:
         begin()
         [self.paper] = load_papers(name)
-        self.ledger = {entry.number.key: entry for entry in verify_paper(self.paper)}
-        self.indices = {name: series.frame for name, series in printed_series([self.paper]).items()}
-        self.refits = refits(self.paper)
+        self._verdict_id = f"verdict-{uuid4().hex}"
+        self._has_verdict = False
+
+    def __repr__(self) -> str:
+        return f"{self.paper.id}: {self.paper.spec.title}. {', '.join(self.paper.spec.tables)}."
+
+    @cached_property
+    def ledger(self) -> dict[Key, Entry]:
+        return {entry.number.key: entry for entry in verify_paper(self.paper)}
+
+    @cached_property
+    def indices(self) -> dict[str, pd.DataFrame]:
+        return {name: series.frame for name, series in printed_series([self.paper]).items()}
+
+    @cached_property
+    def refits(self) -> dict[str, Refit]:
+        return refits(self.paper)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A printed table as numbers, under the paper's own headings. A blank or a word is NaN.
+
+        The rows are labelled by year, or by the table's leading columns, such as run and effect.
+        """
+        return as_frame(self.paper.table(name))
+
+    def series(self, recipe: str) -> pd.DataFrame:
+        """A printed index by year, in the columns of `cpue.fit`, by the name of its recipe.
+
+        The limits and the scaling are recomputed from the printed index and CV.
+        """
+        if recipe not in self.indices:
+            advice = suggestion(recipe, self.indices)
+            raise InputError(f"{self.paper.id} has no series {quoted(recipe)}. {advice}")
+        return self.indices[recipe].set_index("year")
+
+    def compare(
+        self, name: str, values: Mapping[str, pd.Series], fold: bool | None = None
+    ) -> Comparison:
+        """Your own values beside a printed table, with a mark for each.
+
+        `values` maps headings to Series that are labelled as `table` labels its rows. A value earns
+        a tick if it meets the printed number within the rounding of the numbers that it rests on.
+        A number that the ledger leaves unchecked, such as an input to a refit, earns none. Where a
+        value is not the ledger's own, a note says so, and that note fails the book's build.
+        The result shows as a table, and its `marks` hold the same as a DataFrame.
+        """
+        own = by_number(self.paper.table(name), values)
+        entries, disputed = judge_values(own, self.ledger)
+        if disputed:
+            places = listed((f"{number.column} in {number.row}" for number in disputed), 3)
+            doubt(f"{name}: these values are not the ledger's: {places}.")
+        marks = pd.DataFrame(
+            [(n.row, n.column, n.text, value, entries[n.key].status) for n, value in own.items()],
+            columns=["row", "column", "printed", "value", "status"],
+        )
+        html = printed_table(self.paper, name, self.ledger | entries, fold, beside=entries)
+        return Comparison(marks, html)
+
+    def survey(self, recipe: str, folder: str | Path) -> Rerun:
+        """The records in `folder` for one of the paper's recipes, or else a simulated stand-in.
+
+        The result has `sets` and `sharks` to pass to `cpue.fit`. Its `show(analysis)` shows that
+        fit with its kind of evidence, and holds a fit of real records against the printed tables.
+        """
+        return Rerun(self.paper, recipe, folder)
 
     def entry(self, reference: str) -> Entry:
         return self.ledger[self.paper.number(reference).key]
 
     def printed(self, reference: str) -> str:
+        """One number exactly as printed. A reference is like `"Table 7 | 2006 | CV"`."""
         return self.paper.number(reference).text
 
     def value(self, reference: str) -> float:
+        """One number. The prose is the table `text`, as in `"text | sets | results"`."""
         return self.paper.number(reference).value
 
     def ours(self, reference: str) -> str:
@@ -44,25 +135,58 @@ class Chapter:
 
     def frame(self, name: str) -> pd.DataFrame:
         """A table's printed values by year."""
-        table = self.paper.table(name)
-        values = {c: {int(y): n.value for y, n in table.by_year(c).items()} for c in table.columns}
-        return pd.DataFrame(values).sort_index().rename_axis("year")
+        years = [int(year) for year in self.paper.table(name).years]
+        return self.table(name).loc[years].set_axis(pd.Index(years, name="year"))
 
     def count(self, status: str, *references: str) -> int:
+        """How many numbers have a status in the ledger: of those named, or of the whole paper."""
         entries = [self.ledger[n.key] for ref in references for n in self.paper.select(ref) if n]
         return sum(entry.status == status for entry in entries or self.ledger.values())
 
-    def show_score(self) -> None:
+    def _introduction(self) -> str:
         spec, differing = self.paper.spec, self.count("differs")
-        say(f"""
-            {series_of(spec.authors.split(" and "))} ({spec.year}). *{spec.title}.* {self.paper.id}.
+        return (
+            f"<p>{escape(series_of(spec.authors.split(' and ')))} ({spec.year}). "
+            f"<i>{escape(spec.title)}.</i> {escape(self.paper.id)}.</p>"
+            f"<p>The paper prints {len(self.ledger):,} numbers. We mark {differing:,} as "
+            f"differing, and {self.count('unchecked'):,} cannot be checked.</p>"
+        )
 
-            Of its {len(self.ledger):,} printed numbers, **{self.count("agrees"):,} agree** with our
-            recomputation, **{differing:,} differ{"s" * (differing == 1)}** and
-            {self.count("unchecked"):,} cannot be checked.
-        """)
+    def show_score(self) -> None:
+        show_html(self._introduction())
+
+    def verdict(self, text: str = "", holds: bool = True) -> None:
+        """Show the citation and the verdict, with a blank line between paragraphs.
+
+        Call it with no text at the top of a chapter, and with the text at the end, where the
+        results are known: the text then appears at the top. `holds` is as for `finding`.
+        """
+        _require(holds, "The verdict")
+        html = "".join(f"<p>{escape(' '.join(p.split()))}</p>" for p in re.split(r"\n\s*\n", text))
+        waiting = "<p><i>The verdict appears here when the chapter has run.</i></p>"
+        display(
+            {"text/html": self._introduction() + (html if text else waiting)},
+            raw=True,
+            metadata={"cpue_verdict": html} if text else {},
+            display_id=self._verdict_id,
+            update=self._has_verdict and bool(text),
+        )
+        self._has_verdict = True
+
+    def show_map(self, caption: str) -> None:
+        """A map of the places in the paper's `places.csv`."""
+        show_html(block(survey_map([self.paper]).html, escape(caption), below=True))
+
+    def show_index(self, recipe: str, caption: str, nominal: pd.Series | None = None) -> None:
+        """The figure of a printed index. `nominal` is for a table that prints no nominal rate."""
+        index = self.series(recipe)
+        if nominal is not None:
+            index = index.assign(nominal=nominal)
+        picture = index_figure(index.reset_index(), load_recipe(recipe).report.units)
+        show_html(figure_html(picture, caption, "recomputed"), cpue_index_figure=True)
 
     def show(self, *names: str, fold: bool | None = None) -> None:
+        """Printed tables with the ledger's marks. A long one is folded unless `fold` says."""
         show_html("".join(printed_table(self.paper, name, self.ledger, fold) for name in names))
 
     def show_regenerated(self, name: str) -> tuple[int, int]:
@@ -93,26 +217,29 @@ class Chapter:
         beside: Mapping[str, str] | None = None,
         evidence: Evidence = "recomputed",
         rank: int = 50,
+        holds: bool = True,
     ) -> None:
-        """State a finding.
+        """State a finding, with a question for the authors.
 
-        It takes on every differing number that `cells` names. `beside` sets a value of the
-        chapter's own, of the given `evidence`, beside a printed number that need not differ.
+        `consequence` is `"index"`, `"misleads"` or `"misprint"`, and `standing` is `"proved"`,
+        `"inferred"` or `"open"`. They rank it, and `rank` breaks ties. It links to the numbers that
+        `cells` names, and explains those that differ. `holds` is the condition that its words rest
+        on: if that is false, a note says so, and that note fails the book's build.
         """
-        values = []
+        _require(holds, f"The finding {quoted(title)}")
+        values, supporting = [], []
         for reference in cells:
-            named = (self.ledger[number.key] for number in self.paper.select(reference) if number)
+            named = [self.ledger[number.key] for number in self.paper.select(reference) if number]
             differing = [entry for entry in named if entry.status == "differs"]
-            if not differing:
-                raise InputError(
-                    f"The finding {quoted(title)} names {quoted(reference)}, where nothing differs."
-                )
             for entry in differing:
                 kind = (
                     "refitted" if entry.check and entry.check.evidence == "refit" else "recomputed"
                 )
                 values.append([*entry.number.key, entry.number.text, our_value(entry), kind])
+            if not differing:
+                supporting += [[*e.number.key, e.number.text, "", "printed"] for e in named]
         count = len(values)
+        values += supporting
         for reference, ours in (beside or {}).items():
             number = self.paper.number(reference)
             values.append([*number.key, number.text, ours, evidence])

@@ -11,14 +11,22 @@ from pathlib import Path
 from typing import Literal
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
-from threadpoolctl import threadpool_limits
 
 from cpue.report.results import asset
 from cpue.report.style import Picture
 from cpue.report.tables import readable, table_html
 
-Evidence = Literal["printed", "recomputed", "refitted", "simulated", "real records"]
+Evidence = Literal[
+    "printed",
+    "recomputed",
+    "refitted",
+    "approximate",
+    "our sensitivity run",
+    "simulated",
+    "real records",
+]
 LONG_TABLE = 20
 
 
@@ -29,9 +37,14 @@ def stylesheet() -> str:
 
 
 def begin() -> None:
-    """Start a notebook: the book's styles for JupyterLab, and one thread for small matrices."""
-    threadpool_limits(1)
-    show_html(f"<style>{stylesheet()}</style>")
+    """Start a notebook: the book's styles, which JupyterLab lacks."""
+    if get_ipython():
+        show_html(f"<style>{stylesheet()}</style>")
+
+
+def doubt(message: str) -> None:
+    """A note under the cell in JupyterLab. It stops the book's build, as all such output does."""
+    print(message, file=sys.stderr)
 
 
 def show_html(html: str, **metadata: object) -> None:
@@ -39,12 +52,12 @@ def show_html(html: str, **metadata: object) -> None:
 
 
 def say(text: str) -> None:
-    """Markdown that holds computed values. Indentation from the cell is dropped."""
+    """Markdown that holds computed values. Its indentation is dropped."""
     display({"text/markdown": re.sub(r"(?m)^ +", "", text).strip()}, raw=True)
 
 
 def series_of(items: Iterable[object]) -> str:
-    """`a, b and c`."""
+    """Items as a sentence lists them: `a, b and c`."""
     *others, last = [str(item) for item in items] or ["none"]
     return f"{', '.join(others)} and {last}" if others else last
 
@@ -77,10 +90,14 @@ def show_table(
     )
 
 
-def show_figure(picture: Picture, caption: str, evidence: Evidence, fold: bool = False) -> None:
+def figure_html(picture: Picture, caption: str, evidence: Evidence, fold: bool = False) -> str:
     if evidence == "simulated":
         picture = picture.stamped("SIMULATED")  # so that the mark travels with a copied image
-    show_html(block(picture.html, f"{tag(evidence)} {escape(caption)}", fold, below=True))
+    return block(picture.html, f"{tag(evidence)} {escape(caption)}", fold, below=True)
+
+
+def show_figure(picture: Picture, caption: str, evidence: Evidence, fold: bool = False) -> None:
+    show_html(figure_html(picture, caption, evidence, fold))
 
 
 def preformatted(text: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from cpue.audit.ledger import Entry
 from cpue.book.display import tag
@@ -34,10 +34,16 @@ class Finding:
     standing: Standing
     text: str
     question: str
-    rank: int  # among findings of the same consequence, across the papers; 1 comes first
+    rank: int  # among findings of one consequence and standing, across the papers; 1 is first
     # Table, row, column, printed value, our value and its evidence; first the differing cells.
     values: list[list[str]]
     differing: int
+
+    @property
+    def order(self) -> tuple[int, int, int]:
+        """By consequence, then proved above inferred above open."""
+        consequences, standings = get_args(Consequence), get_args(Standing)
+        return consequences.index(self.consequence), standings.index(self.standing), self.rank
 
     def html(self, page: str | None = None) -> str:
         """A card. With `page`, its links lead to the chapter from another page."""
@@ -45,8 +51,9 @@ class Finding:
         lines = [
             f'<li><a href="{link}#{anchor(table, row, column)}">'
             f"{escape('In the text' if table == 'text' else table)}, {escape(row)}, "
-            f"{escape(column)}</a>: printed <b>{escape(printed)}</b>; "
-            f"{evidence} <b>{escape(ours)}</b></li>"
+            f"{escape(column)}</a>: the paper prints <b>{escape(printed)}</b>"
+            + f", and the {evidence} value is <b>{escape(ours)}</b>" * bool(ours)
+            + ".</li>"
             for table, row, column, printed, ours, evidence in self.values
         ]
         if len(lines) > _VALUES_SHOWN + 1:
@@ -56,7 +63,7 @@ class Finding:
             )
             listing = f"<ul>{''.join(lines[:_VALUES_SHOWN])}</ul><details>{rest}</details>"
         else:
-            listing = f"<ul>{''.join(lines)}</ul>"
+            listing = f"<ul>{''.join(lines)}</ul>" * bool(lines)
         title = (
             f'<a href="{link}#{name}">{escape(self.short)}: {escape(self.title)}</a>'
             if page
@@ -80,7 +87,7 @@ def gather(notebooks: Iterable[Path]) -> list[Finding]:
         for output in cell.get("outputs", [])
         if METADATA_KEY in output.get("metadata", {})
     ]
-    return sorted(found, key=lambda f: (list(_CONSEQUENCES).index(f.consequence), f.rank))
+    return sorted(found, key=lambda finding: finding.order)
 
 
 def unexplained(entries: Iterable[Entry], findings: Iterable[Finding]) -> list[Entry]:

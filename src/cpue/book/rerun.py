@@ -1,6 +1,7 @@
 """A chapter's recipes at work: on the reader's records if they are there, or else on a stand-in."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,12 @@ from cpue.audit.stand_in import stand_in
 from cpue.book.display import (
     Evidence,
     block,
+    figure_html,
     preformatted,
     series_of,
     show_figure,
     show_html,
     show_table,
-    show_text,
     tag,
 )
 from cpue.book.printed_tables import like
@@ -33,6 +34,7 @@ from cpue.report.tables import readable, step_tables, table_html
 from cpue.survey.animals import wanted_animals
 from cpue.survey.prepare import open_records
 from cpue.survey.recipe_file import load_recipe, recipe_text
+from cpue.survey.records import Records
 from cpue.survey.sets import Sets
 
 _STEP_NAMES = {
@@ -42,19 +44,31 @@ _STEP_NAMES = {
 }
 
 
-def show_template(paper: Paper, folder: str | Path) -> None:
+def _template(paper: Paper, folder: str | Path) -> str:
     columns = pd.DataFrame(read_rows(paper.folder / "columns.csv")).drop(columns="stand-in")
     headers = "\n\n".join(
         f"{folder}/{file}.csv\n{','.join(rows['column'])}"
         for file, rows in columns.groupby("file", sort=False)
     )
-    content = preformatted(headers) + table_html(readable(columns))
-    show_html(
-        block(
-            content,
-            f"The template for real records in <code>{escape(str(folder))}</code>",
-            fold=True,
-        )
+    caption = f"The template for real records in <code>{escape(str(folder))}</code>"
+    return block(preformatted(headers) + table_html(readable(columns)), caption, fold=True)
+
+
+def show_template(paper: Paper, folder: str | Path) -> None:
+    show_html(_template(paper, folder))
+
+
+def _titled(title: str, table: pd.DataFrame) -> str:
+    return f"<p>{escape(title)}</p>{table_html(readable(table))}"
+
+
+def _steps(model: Submodel) -> str:
+    tables = step_tables(model)
+    if model.steps is not None and "run" in model.steps:
+        del tables["tests"]  # the last run
+    return "".join(
+        _titled(f"{_STEP_NAMES[name]}, {model.part} submodel", table)
+        for name, table in tables.items()
     )
 
 
@@ -67,68 +81,77 @@ class Rerun:
         self.paper, self.name, self.recipe = paper, name, load_recipe(name, **changes)
         series = printed_series([paper]).get(name)
         self.label = series.name if series else self.recipe.report.title
-        place = home() / Path(folder).expanduser()
+        self._folder, place = folder, home() / Path(folder).expanduser()
         sets, animals = (sorted(place.glob(f"{stem}*.*")) for stem in ("sets", "animals"))
         self.is_real = bool(sets)
         self.evidence: Evidence = "real records" if sets else "simulated"
-        self.records = open_records(sets or stand_in(paper, name, self.recipe), self.recipe)
-        self.animals = (
-            open_records(animals, self.recipe, animals=True) if sets and animals else None
-        )
+        self.sets = sets or stand_in(paper, name, self.recipe)
+        self.sharks = animals if sets and animals else None
         self._source = (
             f"{series_of(path.name for path in sets)} in {folder}"
             if sets
             else f"a stand-in survey, since {folder} holds no sets"
         )
 
+    @cached_property
+    def records(self) -> Records:
+        return open_records(self.sets, self.recipe)
+
+    @cached_property
+    def animals(self) -> Records | None:
+        return open_records(self.sharks, self.recipe, animals=True) if self.sharks else None
+
+    def _recipe(self, fold: bool) -> str:
+        caption = f"The recipe <code>{escape(self.name)}</code>, with what we assumed."
+        return block(preformatted(recipe_text(self.name)), caption, fold)
+
+    def _repr_html_(self) -> str:
+        return self._recipe(fold=False) + _template(self.paper, self._folder)
+
+    def _count(self, sets: Sets) -> str:
+        size = f"{counted(len(sets), 'set')}, {(sets.catch > 0).sum():,} positive"
+        return f"{self.label}: {size}, from {self._source}."
+
+    def show(self, analysis: Analysis) -> None:
+        models = " ".join(f"The {m.part} submodel is {m.formula}." for m in analysis.submodels)
+        show_html(
+            f"<p>{tag(self.evidence)} {escape(self._count(analysis.sets) + ' ' + models)}</p>"
+        )
+        filters = _titled("The filters", analysis.removed)
+        self.show_index(analysis, filters + "".join(map(_steps, analysis.submodels)))
+
+    # Released chapters show the same in three steps.
+
     def show_sets(self, sets: Sets) -> None:
-        show_text(
-            recipe_text(self.name), f"The recipe {self.name}, with what we assumed", fold=True
-        )
-        caption = (
-            f"{self.label}: {counted(len(sets), 'set')}, {(sets.catch > 0).sum():,} positive, "
-            f"from {self._source}."
-        )
-        show_table(pd.DataFrame(sets.removals), caption, self.evidence, fold=True)
+        show_html(self._recipe(fold=True))
+        show_table(pd.DataFrame(sets.removals), self._count(sets), self.evidence, fold=True)
 
     def show_submodel(self, model: Submodel) -> None:
-        tables = step_tables(model)
-        if model.steps is not None and "run" in model.steps:
-            del tables["tests"]  # the last run
-        content = "".join(
-            f"<p>{_STEP_NAMES[name]}</p>{table_html(readable(table))}"
-            for name, table in tables.items()
-        )
-        caption = (
-            f"{tag(self.evidence)} {escape(self.label)}, {model.part} submodel: "
-            f"{escape(model.formula)}."
-        )
-        show_html(block(content, caption, fold=bool(tables)))
+        caption = escape(f"{self.label}, {model.part} submodel: {model.formula}.")
+        steps = _steps(model)
+        show_html(block(steps, f"{tag(self.evidence)} {caption}", fold=bool(steps)))
 
-    def show_index(self, analysis: Analysis) -> None:
+    def show_index(self, analysis: Analysis, steps: str = "") -> None:
         picture = figures.index_figure(analysis.index, self.recipe.report.units)
         source = (
             "your records." if self.is_real else "a stand-in survey. It is not the paper's index."
         )
-        show_figure(
-            picture,
-            f"{self.label}: the index from {source}",
-            self.evidence,
+        show_figure(picture, f"{self.label}: the index from {source}", self.evidence)
+        items = "".join(f"<li>{escape(warning)}</li>" for warning in analysis.warnings)
+        warned = f"<p>Warnings</p><ul>{items}</ul>" * bool(items)
+        if self.is_real:
+            show_html(warned)
+        details = (
+            warned * (not self.is_real)
+            + steps
+            + _titled("The index", analysis.index)
+            + figure_html(figures.diagnostics_figure(analysis), "Diagnostic plots.", self.evidence)
         )
-        show_table(analysis.index, f"{self.label}: the index table.", self.evidence, fold=True)
-        if analysis.warnings:
-            items = "".join(f"<li>{escape(warning)}</li>" for warning in analysis.warnings)
-            caption = (
-                f"{tag(self.evidence)} {escape(self.label)}: "
-                f"{counted(len(analysis.warnings), 'warning')}."
-            )
-            show_html(block(f"<ul>{items}</ul>", caption, fold=not self.is_real))
-        show_figure(
-            figures.diagnostics_figure(analysis),
-            f"{self.label}: diagnostic plots.",
-            self.evidence,
-            fold=True,
+        caption = (
+            f"{tag(self.evidence)} The whole of this fit, with "
+            f"{counted(len(analysis.warnings), 'warning')}, its tables and its diagnostic plots."
         )
+        show_html(block(details, caption, fold=True))
         if self.is_real:
             self._show_comparison(analysis)
             self._show_survey(analysis.sets)

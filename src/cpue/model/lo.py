@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
+COVARIANCES = ("none", "correlated", "pre-2013")
+
 
 def bias_correction(t: ArrayLike, df: ArrayLike) -> np.ndarray:
     """Finney's g(t) = ₀F₁(; m/2; m²t / 2(m + 1)).

@@ -1,0 +1,72 @@
+"""Show a result in a notebook, alike in JupyterLab and in the book, with its kind of evidence."""
+
+import base64
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from html import escape
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from cpue.book import display
+from cpue.book.display import Evidence
+from cpue.book.display import say as text
+from cpue.book.display import series_of as listed
+from cpue.report import figures, style
+from cpue.report.spreadsheets import csv_text
+
+__all__ = ["download", "drawing", "indices", "lines", "listed", "table", "text"]
+
+
+def table(
+    frame: pd.DataFrame,
+    caption: str,
+    evidence: Evidence,
+    decimals: Mapping[str, int] | None = None,
+    fold: bool | None = None,
+) -> None:
+    """A table. `decimals` sets the digits of a column, and a long table is folded."""
+    named = any(name is not None for name in frame.index.names)
+    display.show_table(frame.reset_index(drop=not named), caption, evidence, decimals, fold)
+
+
+def indices(
+    series: Mapping[str, pd.DataFrame],
+    units: str,
+    caption: str,
+    evidence: Evidence,
+    log: bool = False,
+) -> None:
+    """Indices by year, by name. Each has the columns `index`, `lcl` and `ucl`."""
+    frames = {
+        name: frame if "year" in frame else frame.rename_axis("year").reset_index()
+        for name, frame in series.items()
+    }
+    display.show_figure(figures.compared_indices(frames, units, log=log), caption, evidence)
+
+
+def lines(frame: pd.DataFrame, units: str, caption: str, evidence: Evidence) -> None:
+    """One line for each column, against the years that label the rows."""
+    display.show_figure(figures.yearly_lines(frame, units), caption, evidence)
+
+
+@contextmanager
+def drawing(
+    caption: str, evidence: Evidence, rows: int = 1, columns: int = 1, height: float = 3.3
+) -> Iterator[list[Axes]]:
+    """A list of Matplotlib axes to draw on. The figure is shown when the `with` block ends."""
+    with style.drawing(caption, rows, columns, height) as (picture, panels):
+        yield panels
+    display.show_figure(picture, caption, evidence)
+
+
+def download(frame: pd.DataFrame, name: str, evidence: Evidence) -> None:
+    """A link to a table as a CSV file, with a last column that says what kind of evidence it is."""
+    named = any(level is not None for level in frame.index.names)
+    content = csv_text(frame.reset_index(drop=not named).assign(evidence=evidence))
+    address = f"data:text/csv;base64,{base64.b64encode(content.encode()).decode()}"
+    link = f'<a href="{address}" download="{escape(name)}">{escape(name)}</a>'
+    display.show_html(
+        f"<p>{display.tag(evidence)} Download this series as {link}.</p>",
+        cpue_download={"name": name, "text": content},
+    )
