@@ -6,13 +6,15 @@ import pandas as pd
 from cpue.errors import FitError
 from cpue.model.analysis import Analysis
 from cpue.model.index import estimate
-from cpue.model.submodel import refit
+from cpue.model.submodel import pooled, refit
 
 
 def stepwise_indices(analysis: Analysis) -> pd.DataFrame:
     """The scaled index by year as each term joins the submodels that kept it."""
     terms = list(dict.fromkeys(analysis.binomial.terms + analysis.lognormal.terms))
     sets, recipe, indices = analysis.sets, analysis.recipe, {}
+    if analysis.binomial.pooled_instead:
+        recipe = pooled(recipe)
     for count, label in enumerate(["year alone", *(f"+ {term}" for term in terms)]):
         fits = (
             refit(sets, recipe, model.part, [t for t in model.terms if t in terms[:count]], [])

@@ -40,6 +40,10 @@ class Rows:
     def __len__(self) -> int:
         return len(self.year)
 
+    @property
+    def positives(self) -> int:
+        return round(self.response @ self.trials) if self.binomial else len(self)
+
     def take(self, rows: np.ndarray) -> "Rows":
         terms = {name: variable.take(rows) for name, variable in self.terms.items()}
         return Rows(self.binomial, self.year[rows], self.response[rows], self.trials[rows], terms)

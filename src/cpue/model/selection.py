@@ -1,20 +1,21 @@
 """Choose a submodel's terms, and keep the table of steps that the papers print."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from cpue.errors import FitError
-from cpue.model.design import Design
+from cpue.model.candidates import Candidates, Flaw
 from cpue.model.fit import Fit
-from cpue.model.glm import Glm, fit_glm
 from cpue.model.rows import Rows
 
 Progress = Callable[[str], None]
+# Fits these terms, and says what it had to do otherwise than the recipe asks, if anything.
+Fitter = Callable[[list[str]], tuple[Fit, str]]
 LEAST_DELTA_PERCENT = 1.0
 
 
@@ -22,44 +23,7 @@ LEAST_DELTA_PERCENT = 1.0
 class Choice:
     terms: list[str]
     steps: pd.DataFrame | None = None
-
-
-class _Deviances:
-    """Fits by their terms and by the terms that decide their rows, each made once."""
-
-    def __init__(self, rows: Rows) -> None:
-        self._rows = rows
-        self._incomplete = {name for name, term in rows.terms.items() if not term.known.all()}
-        self._fits: dict[tuple[frozenset[str], frozenset[str]], Glm] = {}
-        self.null = self.fit([], [])
-
-    def fit(self, terms: Sequence[str], on_rows_of: Sequence[str]) -> Glm:
-        key = frozenset(terms), frozenset(on_rows_of) & self._incomplete
-        if key not in self._fits:
-            rows = self._rows.usable(on_rows_of)
-            empty = Glm(np.empty(0), np.nan, 0, "no year has sets with all of its terms")
-            self._fits[key] = fit_glm(Design(rows, terms)) if len(rows) else empty
-        return self._fits[key]
-
-    def percent(self, fit: Glm) -> float:
-        return 100 * (1 - fit.deviance_per_df / self.null.deviance_per_df)
-
-    def line(self, base: list[str], term: str | None) -> dict[str, Any]:
-        terms = [*base, term] if term else []
-        fit, smaller = self.fit(terms, terms), self.fit(base, terms)
-        line = {"added_to": " + ".join(base), "factor": term or "null", "df": fit.df}
-        line |= {"deviance": fit.deviance, "deviance_per_df": fit.deviance_per_df}
-        if not term:
-            return line
-        line["percent_diff"] = self.percent(fit)
-        line["delta_percent"] = self.percent(fit) - self.percent(self.fit(base, base))
-        if fit.failure or smaller.df == fit.df:
-            return line | {"outcome": "not converged" if fit.failure else "aliased"}
-        chi_square = max(smaller.deviance - fit.deviance, 0)
-        if not self._rows.binomial:
-            rows = len(self._rows.usable(terms))
-            chi_square = max(rows * np.log(smaller.deviance / fit.deviance), 0)
-        return line | {"chi_square": chi_square, "p": chdtrc(smaller.df - fit.df, chi_square)}
+    passed_over: dict[str, Flaw] = field(default_factory=dict)
 
 
 def _by_deviance(lines: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -69,40 +33,79 @@ def _by_deviance(lines: list[dict[str, Any]]) -> list[dict[str, Any]]:
 def forward_deviance(
     rows: Rows, candidates: list[str], alpha: float, alone: bool, progress: Progress
 ) -> Choice:
-    deviances = _Deviances(rows)
-    steps = [deviances.line([], None), deviances.line([], "year") | {"outcome": "always in"}]
+    models = Candidates(rows)
+    steps = [models.line([], None), models.line([], "year") | {"outcome": "always in"}]
     if alone:
-        steps += _by_deviance([deviances.line([], term) for term in candidates])
-    model = ["year"]
-    while left := [term for term in candidates if term not in model]:
-        progress(f"trying terms beside {' + '.join(model)}")
-        tried = _by_deviance([deviances.line(model, term) for term in left])
+        steps += _by_deviance([models.line([], term) for term in candidates])
+    kept: list[str] = []
+    passed_over: dict[str, Flaw] = {}
+    while left := [term for term in candidates if term not in kept]:
+        progress(f"trying terms beside {' + '.join(['year', *kept])}")
+        tried = _by_deviance([models.line(["year", *kept], term) for term in left])
+        for line in tried:
+            if flaw := models.flaw([*kept, line["factor"]]):
+                line.setdefault("outcome", "passed over")
+                line["reason"] = flaw.reason
+                passed_over.setdefault(line["factor"], flaw)
         steps += tried
-        best = next((line for line in tried if "p" in line), None)
+        best = next((line for line in tried if "outcome" not in line), None)
         if not (best and best["delta_percent"] >= LEAST_DELTA_PERCENT and best["p"] <= alpha):
             break
         best["outcome"] = "added"
-        model.append(best["factor"])
+        kept.append(best["factor"])
+        passed_over.pop(best["factor"], None)
     columns = ["added_to", "factor", "df", "deviance", "deviance_per_df", "percent_diff"]
-    columns += ["delta_percent", "chi_square", "p", "outcome"]
-    table = pd.DataFrame([{"outcome": ""} | line for line in steps], columns=columns)
-    return Choice(model[1:], table)
+    columns += ["delta_percent", "chi_square", "p", "outcome", "reason"]
+    table = pd.DataFrame([{"outcome": "", "reason": ""} | line for line in steps], columns=columns)
+    return Choice(kept, table, passed_over)
 
 
 def backward_type3(
-    fit: Callable[[list[str]], Fit], candidates: list[str], alpha: float, progress: Progress
+    rows: Rows, fit: Fitter, candidates: list[str], alpha: float, progress: Progress
 ) -> Choice:
+    """From every candidate, as the papers do; if that goes wrong, from those that fit together."""
+    models = Candidates(rows)
+    if not any(models.loss([term]) for term in candidates):
+        with suppress(FitError):
+            choice = _eliminate(fit, candidates, alpha, progress)
+            if not models.flaw(choice.terms):
+                return choice
+    passed_over = _unusable(models, candidates)
+    choice = _eliminate(fit, [t for t in candidates if t not in passed_over], alpha, progress)
+    lines = pd.DataFrame(
+        {"effect": [*passed_over], "reason": [f.reason for f in passed_over.values()]}
+    )
+    assert choice.steps is not None
+    steps = pd.concat([lines.assign(run=1, outcome="passed over"), choice.steps], ignore_index=True)
+    return Choice(choice.terms, steps[choice.steps.columns], passed_over)
+
+
+def _unusable(models: Candidates, candidates: list[str]) -> dict[str, Flaw]:
+    """Admit the candidates from the strongest down, so that of two that clash the weaker goes."""
+    admitted: list[str] = []
+    flaws = {}
+    for term in sorted(candidates, key=lambda term: models.line(["year"], term).get("p", 1)):
+        if flaw := models.flaw([term]):
+            flaws[term] = flaw
+        elif flaw := models.flaw([*admitted, term]):
+            flaws[term] = Flaw(f"beside the stronger candidates, {flaw.reason}", flaw.terms)
+        else:
+            admitted.append(term)
+    return flaws
+
+
+def _eliminate(fit: Fitter, candidates: list[str], alpha: float, progress: Progress) -> Choice:
     terms = list(candidates)
     runs: list[pd.DataFrame] = []
     while True:
         progress(f"run {len(runs) + 1}, with {len(terms)} terms beside year")
-        model = fit(terms)
+        model, note = fit(terms)
         tests = model.type3
         # A term that cannot be tested adds nothing, so it goes first; of equals, the last.
         p_values = np.nan_to_num(tests["p_f"].to_numpy()[1:], nan=2)[::-1]
         worst = terms[::-1][p_values.argmax()] if terms and p_values.max() > alpha else None
         outcome = np.where(tests["effect"] == worst, "dropped", "")
-        runs.append(tests.assign(aic=model.aic, outcome=outcome))
+        runs.append(tests.assign(aic=model.aic, outcome=outcome, reason=[note] + [""] * len(terms)))
         runs[-1].insert(0, "run", len(runs))
         if worst is None:
             return Choice(terms, pd.concat(runs, ignore_index=True))

@@ -1,17 +1,21 @@
 """One half of the delta model: its rows, its selection and its final fit."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from cpue.errors import FitError, counted, listed, quoted
+from cpue.model.advice import in_words, joined, merging
 from cpue.model.fit import Fit
 from cpue.model.glm import NO_VARIANCE
 from cpue.model.rows import Rows, positive_rows, presence_rows
 from cpue.model.selection import Choice, Progress, backward_type3, forward_deviance, random_by_aic
 from cpue.survey.recipe import Part, Recipe
 from cpue.survey.sets import Sets
+
+_POOLED_RUN = "pooled dispersion, since one for each year fails"
 
 
 def quietly(_: str) -> None:
@@ -28,6 +32,7 @@ class Submodel:
     steps: pd.DataFrame | None = None
     random_steps: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
+    pooled_instead: bool = False  # a dispersion for each year was asked for, and failed
 
     @property
     def formula(self) -> str:
@@ -36,7 +41,7 @@ class Submodel:
         return " + ".join(["year", *self.terms, *(f"random year:{term}" for term in self.random)])
 
 
-def _rows(sets: Sets, recipe: Recipe, part: Part) -> Rows:
+def submodel_rows(sets: Sets, recipe: Recipe, part: Part) -> Rows:
     if not (sets.catch > 0).any():
         raise FitError(
             f"None of the {counted(len(sets), 'set')} has a catch, so there is no index."
@@ -53,7 +58,28 @@ def _fit(rows: Rows, recipe: Recipe, part: Part, terms: list[str], random: list[
         return Fit(rows, terms, [("year", t) for t in random], dispersion, recipe.submodel(part).df)
     except FitError as error:
         model = " + ".join(["year", *terms, *(f"year:{term}" for term in random)])
-        raise FitError(f"The {part} submodel ({model}) cannot be fitted: {error}.") from None
+        advice = _merge_advice(rows, recipe, terms, random)
+        raise FitError(
+            f"The {part} submodel ({model}) cannot be fitted: {error}.{advice}"
+        ) from None
+
+
+def _merge_advice(rows: Rows, recipe: Recipe, terms: list[str], random: list[str]) -> str:
+    fitted = rows.usable(terms + random)
+    if not len(fitted) or not fitted.separating_levels(terms):
+        return ""
+    gaps = [
+        quoted(name) for name in dict.fromkeys(terms + random) if not rows.terms[name].known.all()
+    ]
+    advice = " Merge such levels with others, or filter their sets out."
+    if merges := joined(*(merging(recipe, fitted, term) for term in terms)):
+        advice += f" For example, try {in_words(merges)}."
+    return f"{advice} Sets that lack {' or '.join(gaps)} do not count." if gaps else advice
+
+
+def pooled(recipe: Recipe) -> Recipe:
+    binomial = recipe.binomial.model_copy(update={"dispersion": "pooled"})
+    return recipe.model_copy(update={"binomial": binomial})
 
 
 def _is_modelled(rows: Rows, recipe: Recipe, names: list[str]) -> bool:
@@ -62,7 +88,7 @@ def _is_modelled(rows: Rows, recipe: Recipe, names: list[str]) -> bool:
 
 def refit(sets: Sets, recipe: Recipe, part: Part, terms: list[str], random: list[str]) -> Submodel:
     """Fit given terms, with no selection."""
-    rows = _rows(sets, recipe, part)
+    rows = submodel_rows(sets, recipe, part)
     fit = _fit(rows, recipe, part, terms, random) if _is_modelled(rows, recipe, []) else None
     return Submodel(part, rows, terms, random, fit)
 
@@ -70,14 +96,27 @@ def refit(sets: Sets, recipe: Recipe, part: Part, terms: list[str], random: list
 def select_and_fit(
     sets: Sets, recipe: Recipe, part: Part, progress: Progress = quietly
 ) -> Submodel:
-    rows, rule = _rows(sets, recipe, part), recipe.selection
-    fits: dict[tuple[tuple[str, ...], ...], Fit] = {}
+    rows, rule = submodel_rows(sets, recipe, part), recipe.selection
+    may_pool = (
+        part == "binomial" and recipe.binomial.dispersion == "by-year" and rule.method != "none"
+    )
 
-    def fit(terms: list[str], random: list[str]) -> Fit:
-        key = tuple(terms), tuple(random)
-        if key not in fits:
-            fits[key] = _fit(rows, recipe, part, terms, random)
-        return fits[key]
+    @cache
+    def fit(terms: tuple[str, ...], random: tuple[str, ...], pool: bool) -> Fit:
+        return _fit(rows, pooled(recipe) if pool else recipe, part, [*terms], [*random])
+
+    @cache
+    def must_pool(terms: tuple[str, ...], random: tuple[str, ...]) -> bool:
+        try:
+            if may_pool:
+                fit(terms, random, False)
+        except FitError:
+            return True
+        return False
+
+    def run(terms: list[str]) -> tuple[Fit, str]:
+        pool = must_pool(tuple(terms), ())
+        return fit(tuple(terms), (), pool), _POOLED_RUN if pool else ""
 
     def report(message: str) -> None:
         progress(f"{part.capitalize()} submodel: {message}")
@@ -86,17 +125,49 @@ def select_and_fit(
     if rule.method == "forward-deviance" and len(rows.usable([])):
         fixed = forward_deviance(rows, fixed.terms, rule.alpha, rule.alone, report)
     elif rule.method == "backward-type3" and modelled:
-        fixed = backward_type3(lambda terms: fit(terms, []), fixed.terms, rule.alpha, report)
+        fixed = backward_type3(rows, run, fixed.terms, rule.alpha, report)
     if not modelled:
         return Submodel(part, rows, [], [], None, fixed.steps)
-    random = Choice(recipe.random_terms(part))
+    terms, random = tuple(fixed.terms), Choice(recipe.random_terms(part))
+    pool = must_pool(terms, tuple(random.terms))
     if recipe.random_by_aic(part):
-        random = random_by_aic(lambda terms: fit(fixed.terms, terms), fixed.terms, report)
+        random = random_by_aic(lambda tried: fit(terms, tuple(tried), pool), fixed.terms, report)
     report("final fit")
-    final = fit(fixed.terms, random.terms)
-    submodel = Submodel(part, rows, fixed.terms, random.terms, final, fixed.steps, random.steps)
-    warnings = _lost_sets(sets, submodel) + _doubts(final, submodel)
+    final = fit(terms, tuple(random.terms), pool)
+    submodel = Submodel(
+        part, rows, fixed.terms, random.terms, final, fixed.steps, random.steps, pooled_instead=pool
+    )
+    warnings = [
+        *_passed_over(rows, recipe, fixed),
+        *_pooling(submodel),
+        *_lost_sets(sets, submodel),
+        *_doubts(final),
+    ]
     return replace(submodel, warnings=tuple(f"{part.capitalize()} submodel: {w}" for w in warnings))
+
+
+def _passed_over(rows: Rows, recipe: Recipe, choice: Choice) -> list[str]:
+    return [
+        f"passed over {quoted(term)}, since {flaw.reason}."
+        + _merge_advice(rows, recipe, flaw.terms, [])
+        for term, flaw in choice.passed_over.items()
+    ]
+
+
+def _pooling(submodel: Submodel) -> list[str]:
+    steps = submodel.steps
+    runs = [] if steps is None else steps.loc[steps["reason"] == _POOLED_RUN].get("run", [])
+    where = f"selection's {'run' if len(runs) == 1 else 'runs'} {listed(runs, 60)}"
+    if submodel.pooled_instead:
+        where = f"the final model and {where}" if len(runs) else "the final model"
+    elif not len(runs):
+        return []
+    final = "" if submodel.pooled_instead else " The final model has one for each year."
+    return [
+        f"a dispersion for each year cannot be fitted in {where}, so a pooled one was used "
+        f"there.{final} To pool throughout, try "
+        f"{in_words({'binomial': {'dispersion': 'pooled'}})}."
+    ]
 
 
 def _lost_sets(sets: Sets, submodel: Submodel) -> list[str]:
@@ -117,7 +188,7 @@ def _lost_sets(sets: Sets, submodel: Submodel) -> list[str]:
     ]
 
 
-def _doubts(fit: Fit, submodel: Submodel) -> list[str]:
+def _doubts(fit: Fit) -> list[str]:
     doubts = []
     blocks = {name: fit.design.fixed[name] for name in fit.terms}
     aliased = [
@@ -133,8 +204,4 @@ def _doubts(fit: Fit, submodel: Submodel) -> list[str]:
             doubts.append(f"the variance of {name} is estimated at zero.")
         elif variance <= NO_VARIANCE * 1e6:
             doubts.append("the model fits every row exactly, so it adds nothing to the CVs.")
-    if submodel.steps is not None and "factor" in submodel.steps:
-        failed = submodel.steps.loc[submodel.steps["outcome"] == "not converged", "factor"]
-        if len(failed):
-            doubts.append(f"passed over {listed(failed.unique())}, which did not converge.")
     return doubts

@@ -75,6 +75,8 @@ def readable(frame: pd.DataFrame, decimals: Mapping[str, int] | None = None) -> 
         return _HEADINGS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
 
     shown = pd.DataFrame({name: cells(str(name), values) for name, values in frame.items()})
+    if "reason" in shown and (shown["reason"] == "").all():
+        del shown["reason"]
     return shown.rename(columns=lambda name: heading(str(name)))
 
 
