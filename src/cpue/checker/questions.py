@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpue.audit.rules.index import IndexTable
 from cpue.errors import listed
-from cpue.model.lo import proportion_cv
+from cpue.model.cv_floor import too_small_cvs
 
 
 def questions(table: IndexTable, cv_scale: int) -> Iterator[str]:
@@ -16,19 +16,13 @@ def questions(table: IndexTable, cv_scale: int) -> Iterator[str]:
     if single := [year for year, count in positives.items() if count == 1 and year in index]:
         yield f"The index rests on one positive set in {listed(single, 40)}."
 
-    floors = {
-        year: proportion_cv(positives[year], sets[year].value)
+    counts = {
+        year: (table["cv"][year].high / cv_scale, positives[year], sets[year].value)
         for year in cvs
-        if positives.get(year, 0) > 0 and year in sets and sets[year].value > 0
+        if year in positives and year in sets
     }
-    below = [year for year, floor in floors.items() if table["cv"][year].high / cv_scale < floor]
-    # Covariates can take a year somewhat below the binomial CV, but not far, nor most years.
-    if below and (len(below) >= len(floors) / 2 or any(cvs[y] < 0.75 * floors[y] for y in below)):
-        yield (
-            f"The CV is too small to include the uncertainty in the proportion positive in "
-            f"{listed(below, 40)}. "
-            "Was the proportion taken as exact?"
-        )
+    if finding := too_small_cvs(counts):
+        yield f"{finding} Was the proportion taken as exact?"
 
     estimated = {year: cv for year, cv in cvs.items() if index[year].value > 0}
     large = [year for year, cv in estimated.items() if cv > 1]
@@ -37,8 +31,7 @@ def questions(table: IndexTable, cv_scale: int) -> Iterator[str]:
         if ranks.corr().iloc[0, 1] < -0.5:
             yield (
                 f"The CVs reach {max(estimated.values()):.3g} and grow as the index shrinks, as "
-                f"they do "
-                "with the pre-2013 covariance term. Which program computed them?"
+                "they do with the pre-2013 covariance term. Which program computed them?"
             )
 
     if cv_scale == 100:

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
+from cpue.errors import FitError
 from cpue.model import lo
 from cpue.model.bootstrap import bootstrap_limits
+from cpue.model.checks import check_result
 from cpue.model.index import Estimates, estimate, index_table
 from cpue.model.negative_binomial import negative_binomial_index
 from cpue.model.selection import Progress
-from cpue.model.submodel import Submodel, quietly, select_and_fit
+from cpue.model.submodel import Submodel, pooled, quietly, select_and_fit
+from cpue.model.variants import Variants
 from cpue.survey.recipe import Recipe
 from cpue.survey.sets import Sets
 
@@ -30,6 +33,7 @@ class Analysis:
     recipe: Recipe
     sets: Sets
     estimates: Estimates
+    checks: pd.DataFrame
     inputs: tuple[tuple[str, str], ...] = ()  # each file's name and SHA-256
 
     @property
@@ -61,13 +65,21 @@ def combine(
     if recipe.index.negative_binomial:
         progress("Negative binomial index")
         terms = list(dict.fromkeys(binomial.terms + lognormal.terms))
-        cross_check = negative_binomial_index(sets, terms, recipe.index.z)
+        try:
+            cross_check = negative_binomial_index(sets, terms, recipe.index.z)
+        except FitError as error:
+            warnings.append(f"There is no cross-check. {error}")
+    as_fitted = pooled(recipe) if binomial.pooled_instead else recipe
+    models = binomial, lognormal
     if recipe.index.limits == "bootstrap":
-        limits, doubts = bootstrap_limits(sets, recipe, (binomial, lognormal), estimates, progress)
+        limits, doubts = bootstrap_limits(sets, as_fitted, models, estimates, progress)
         warnings += doubts
     table = index_table(sets, estimates, limits)
+    progress("Checking the result")
+    checks = check_result(Variants(sets, as_fitted, models, estimates), table)
+    warnings += checks.loc[checks["outcome"] == "warning", "message"].tolist()
     return Analysis(
-        table, binomial, lognormal, tuple(warnings), cross_check, recipe, sets, estimates
+        table, binomial, lognormal, tuple(warnings), cross_check, recipe, sets, estimates, checks
     )
 
 

@@ -16,14 +16,6 @@ _UNITS = {"numbers": 0, "biomass": 1, "recruits": 33}
 Fleets = Sequence[tuple[Report, pd.DataFrame]]
 
 
-def left_out(index: pd.DataFrame) -> list[int]:
-    """The years that have an index and still cannot be exported."""
-    return sorted(
-        set(index.loc[index["index"].notna(), "year"])
-        - set(exported(index, Report.model_validate({}))["year"])
-    )
-
-
 def _units_rows(reports: Sequence[Report]) -> list[str]:
     """Stock Synthesis reads one row for each fleet, by position, and ignores its number."""
     rows = {

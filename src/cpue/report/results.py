@@ -9,10 +9,9 @@ import jinja2
 import pandas as pd
 import tomli_w
 
-from cpue.errors import listed
 from cpue.model.analysis import Analysis
 from cpue.report import figures
-from cpue.report.assessment import assessment_files, left_out
+from cpue.report.assessment import assessment_files
 from cpue.report.folder import write_files
 from cpue.report.spreadsheets import csv_bytes, workbook_bytes
 from cpue.report.style import Picture
@@ -42,6 +41,7 @@ def _level_table(analysis: Analysis) -> pd.DataFrame:
 def _tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     tables = {
         "index": analysis.index,
+        "checks": analysis.checks.drop(columns="changes"),
         "filters": analysis.removed,
         "levels": _level_table(analysis),
     }
@@ -73,10 +73,6 @@ def write_results(analysis: Analysis, folder: Path) -> list[Path]:
     tables, pictures = _tables(analysis), _pictures(analysis)
     recipe = tomli_w.dumps(analysis.recipe.model_dump(exclude_none=True))
     warnings = list(analysis.warnings)
-    if years := left_out(analysis.index):
-        warnings.append(
-            f"Left out of the assessment files, for lack of a CV above zero: {listed(years, 60)}."
-        )
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["table"] = lambda frame: table_html(readable(frame))
     report = environment.from_string(asset("report.html")).render(
@@ -87,7 +83,7 @@ def write_results(analysis: Analysis, folder: Path) -> list[Path]:
         pictures=pictures,
         warnings=warnings,
         inputs=pd.DataFrame(analysis.inputs, columns=["file", "SHA-256"]),
-        versions=versions("cpue", "numpy", "scipy", "pandas", "statsmodels", "matplotlib"),
+        versions=versions("cpue", "numpy", "scipy", "pandas", "matplotlib"),
         style=asset("tables.css"),
     )
     contents = {

@@ -59,6 +59,7 @@ def print_analysis(analysis: Analysis) -> None:
     print_table(readable(analysis.index), f"\nIndex, in {analysis.recipe.report.units}")
     if analysis.negative_binomial is not None:
         print_table(readable(analysis.negative_binomial), "Negative binomial cross-check")
+    print_table(readable(analysis.checks[["check", "outcome"]]), "Checks")
 
 
 def print_ledger(ledger: pd.DataFrame, by: str) -> None:
