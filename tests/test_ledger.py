@@ -4,12 +4,15 @@ import csv
 import graphlib
 import math
 import shutil
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
+import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import chi2_contingency
 
 from cpue.audit.allocations import partitions
 from cpue.audit.equivalent import Statistics, equivalent_sets, fit_year_only
@@ -17,6 +20,7 @@ from cpue.audit.formula import Formula
 from cpue.audit.ledger import Check, bound, recompute
 from cpue.audit.paper import Paper, load_papers, read_rows
 from cpue.audit.printed import read_number
+from cpue.audit.rules.fitted_rows import fitted_rows
 from cpue.audit.span import Span, carry, exactly
 from cpue.audit.verify import refits, verify_paper
 from cpue.errors import InputError
@@ -28,6 +32,11 @@ ENTRIES = [entry for entries in LEDGERS.values() for entry in entries]
 
 def number(text, exact=False):
     return read_number(("table", "row", text), text, exact)
+
+
+def entries_at(name, reference):
+    named = PAPERS[name].select(reference)
+    return [entry for entry in LEDGERS[name] if entry.number in named]
 
 
 def test_every_number_has_one_row_and_a_reason():
@@ -77,22 +86,22 @@ def just_outside(entry, direction):
 
 @pytest.mark.parametrize("direction", [1, -1])
 @pytest.mark.parametrize("name", PAPERS)
-def test_moving_any_agreeing_number_just_outside_its_interval_makes_it_differ(
-    tmp_path, name, direction
-):
+def test_moving_any_agreeing_number_just_outside_its_interval_is_noticed(tmp_path, name, direction):
     # Numbers of one depth are no inputs to each other, so they can be moved together.
     depth = depths(LEDGERS[name])
     agreeing = [entry for entry in LEDGERS[name] if entry.status == "agrees"]
-    for level in {depth[entry.number.key] for entry in agreeing}:
-        moved = {
-            e.number.key: just_outside(e, direction)
-            for e in agreeing
-            if depth[e.number.key] == level
+    batches = defaultdict(dict)
+    for e in agreeing:
+        # The χ² values of a step vote on its rows, so each is moved alone.
+        batch = e.number.key if e.number.column == "CHISQUARE" else depth[e.number.key]
+        batches[batch][e.number.key] = just_outside(e, direction)
+    for count, moved in enumerate(batches.values()):
+        altered = verify_paper(with_numbers(PAPERS[name], tmp_path / str(count), moved))
+        # A miss that a correct number could cause earns a remark, and no cross.
+        noticed = {e.number.key for e in altered if e.status == "differs"} | {
+            e.number.key for e in altered if e.status == "unchecked" and e.reveals
         }
-        altered = verify_paper(with_numbers(PAPERS[name], tmp_path / str(level), moved))
-        assert [
-            e.number.place for e in altered if e.number.key in moved and e.status != "differs"
-        ] == []
+        assert moved.keys() - noticed == set()
 
 
 @pytest.mark.parametrize(
@@ -104,17 +113,114 @@ def test_moving_any_agreeing_number_just_outside_its_interval_makes_it_differ(
             1 + 2 + 10 + 3 + 3 + 3 + 5 + 10 + 6 + 9 + 7 + 4 + 5,
         ),
         ("DW25", "text | binomial AIC | results", 5297.5),
-        ("DW25", "Table 6 | run 6, binomial, Year | Den DF", 939 - 14 - 2),
+        ("WP-14", "Table 4 | run 4, lognormal, Month | Den DF", 71 - 1 - 7 - 7 - 8),
         ("DW14", "Table 1 | lognormal, YEAR+, REGION | %DIFF", 100 * (0.33 - 0.196) / 0.33),
-        ("DW14", "Table 1 | lognormal, YEAR+, SALINITY | PR>CHI", 0.05),
         ("WP-14", "text | greatest yearly catch | results", 51),
-        ("DW32", "text | percent of sets with a catch | results", 100 * 19 / 167),
-        ("WP-05", "Table 3 | Salinity, Hypersaline | *", 100 - 10.4 - 57.3 - 25.0),
+        ("DW32", "text | sets | results", 167),
     ],
 )
 def test_the_general_rules_find_slips_that_can_be_seen_on_the_page(name, reference, recomputed):
-    [entry] = [e for e in LEDGERS[name] if e.number == PAPERS[name].number(reference)]
+    [entry] = entries_at(name, reference)
     assert (entry.status, entry.recomputed) == ("differs", pytest.approx(recomputed))
+
+
+@pytest.mark.parametrize(
+    ("name", "reference", "status", "shows"),
+    [
+        ("DW25", "Table 6 | run 4, binomial, Year | Den DF", "unchecked", "921 of the submodel's"),
+        ("DW25", "Table 6 | run 5, lognormal, Year | Den DF", "unchecked", "67 of the submodel's"),
+        ("DW25", "Table 6 | run 6, lognormal, Year | F Value", "unchecked", "our assumption"),
+        ("DW25", "Table 5 | Total | Mean*", "unchecked", "its years list 68"),
+        ("DW14", "Table 1 | lognormal, YEAR+, SALINITY | PR>CHI", "agrees", "0.05 or less"),
+        ("DW14", "Table 1 | lognormal, YEAR+SALINITY+, REGION | DEV*", "unchecked", "survey's"),
+        ("DW14", "Table 1 | lognormal, YEAR+, SALINITY | CHISQUARE", "unchecked", "88 rows"),
+        ("DW32", "Table 1 | binomial, null | DF", "unchecked", "would be 166"),
+        ("DW32", "text | percent of sets with a catch | results", "unchecked", "11%"),
+        ("WP-14", "Table 2 | run 8, lognormal, Set | Pr > F", "agrees", "Month has a larger"),
+        ("WP-14", "Table 2 | run 4, lognormal, Salsur | Num DF", "agrees", "wrong label"),
+        ("WP-05", "Table 3 | Salinity, Hypersaline | *", "unchecked", "99.1"),
+        ("WP-05", "text | sets in each bay system each year | *", "unchecked", "80 sets"),
+    ],
+)
+def test_a_number_that_can_be_right_has_no_cross_and_says_what_it_shows(
+    name, reference, status, shows
+):
+    [entry] = entries_at(name, reference)
+    assert entry.status == status and shows in entry.reveals and entry.reveals in entry.rule
+    assert math.isnan(entry.recomputed) == (status == "unchecked")
+
+
+def test_a_run_that_cannot_be_output_earns_no_ticks_and_costs_its_neighbours_none():
+    assert {e.status for e in entries_at("WP-14", "Table 4 | run 4, binomial, * | *")} == {
+        "unchecked"
+    }
+    lognormal = entries_at("WP-14", "Table 4 | run 4, lognormal, * | *")
+    assert {e.status for e in lognormal} == {"differs", "unchecked"}
+    for table in ("Table 2", "Table 4"):
+        neighbours = entries_at("WP-14", f"{table} | run 3, *; run 5, * | Pr > F")
+        assert {(e.status, e.reveals) for e in neighbours} == {("agrees", "")}
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "text"),
+    [
+        ("DW25", ("Table 6", "run 6, lognormal, Year", "Den DF"), "59"),
+        ("DW25", ("Table 6", "run 1, binomial, Depth", "Den DF"), "900"),
+        ("WP-14", ("Table 2", "run 1, lognormal, Year", "Den DF"), "64"),
+        ("DW32", ("Table 1", "binomial, null", "DF"), "167"),
+        ("WP-05", ("Table 3", "Salinity, Hypersaline", "Frequency of Total"), "8.4"),
+    ],
+)
+def test_what_lost_sets_cannot_explain_still_earns_a_cross(tmp_path, name, key, text):
+    altered = verify_paper(with_numbers(PAPERS[name], tmp_path / "paper", {key: text}))
+    assert next(e.status for e in altered if e.number.key == key) == "differs"
+
+
+class TestFittedRows:
+    @pytest.mark.parametrize(
+        ("name", "table", "expected"),
+        [
+            ("DW14", "Table 1", [(416, 416, 9), (88, 88, 8), (58, 58, 7)]),
+            ("WP-05", "Table 1", [(4430, 4438, 37), (711, 716, 37)]),
+            ("WP-05", "Table 4", [(154, 156, 31)]),
+        ],
+    )
+    def test_the_papers(self, name, table, expected):
+        found = fitted_rows(PAPERS[name], table)
+        assert [(f.rows.low, f.rows.high, f.years.value) for f in found] == expected
+
+    @pytest.mark.parametrize("seed", range(5))
+    def test_a_table_from_statsmodels_gives_back_its_rows(self, tmp_path, seed):
+        random = np.random.default_rng(seed)
+        n, factors = int(random.integers(60, 400)), {"REGION": 5, "SURVEY": 2, "SEASON": 2}
+        sets = pd.DataFrame({f: np.arange(n) % k for f, k in ({"YEAR": 9} | factors).items()})
+        sets = sets.apply(random.permutation)
+        sets["y"] = random.normal(sets.to_numpy() @ [0.15, 0.2, 0.4, 0.3])
+
+        def fit(*terms):
+            return smf.ols(" + ".join(["y ~ 1", *(f"C({t})" for t in terms)]), sets).fit()
+
+        lines = ["Submodel,Added to,FACTOR,DEVIANCE/DF,CHISQUARE,PR>CHI"]
+        lines.append(f"lognormal,,NULL,{fit().scale:.4f},,")
+        for *base, term in [("YEAR",), *(("YEAR", factor) for factor in factors)]:
+            larger = fit(*base, term)
+            statistic, p, _ = larger.compare_lr_test(fit(*base))
+            p = "<.0001" if p < 1e-4 else f"{p:.4f}"
+            added_to = "YEAR+" * len(base)
+            lines.append(f"lognormal,{added_to},{term},{larger.scale:.4f},{statistic:.2f},{p}")
+        folder = shutil.copytree(PAPERS["DW14"].folder, tmp_path / "paper")
+        (folder / "table-1.csv").write_text("\n".join(lines))
+        [found] = fitted_rows(Paper(folder), "Table 1")
+        assert found.rows.low <= n <= found.rows.high < 1.05 * n
+        assert found.years.low <= 9 <= found.years.high
+
+
+def test_the_year_deviance_of_dw32_follows_from_its_counts():
+    [entry] = entries_at("DW32", "Table 1 | binomial, year | DEVIANCE")
+    counts = PAPERS["DW32"].select("Table 2 | years | n obs; obs pos")
+    sets, positives = np.reshape([n.value for n in counts], (-1, 2)).T
+    g_squared = chi2_contingency([positives, sets - positives], lambda_="log-likelihood").statistic
+    assert (entry.status, entry.recomputed) == ("agrees", pytest.approx(91.8413 - g_squared))
 
 
 class TestJudging:

@@ -51,15 +51,27 @@ class Allocations:
     def checks(self) -> Iterator[Result]:
         aic, f = (self.paper.number(self.spec.cells[name]) for name in ("aic", "f"))
         nearest = self.fits.loc[(self.fits["aic"] - aic.value).abs().idxmin()]
-        among = f"the {len(self.fits)} allocations of catches that {self.spec.table} allows"
+        assumed = (
+            "If every set had exactly the stated effort, there are "
+            f"{len(self.fits)} ways to share the catches of {self.spec.table} among the sets."
+        )
+        caveat = "That rests on our assumption, so the printed value may well be right."
         yield Check(
             aic,
             self._inputs,
             exactly(nearest["aic"]),
-            f"The nearest of {among}.",
+            f"{assumed} One of them should give this AIC.",
             "refit",
             confirms=False,
+            reveals=f"{assumed} The nearest gives an AIC of {nearest['aic']:.3f}. {caveat}",
         )
-        yield Note(aic, f"One of {among} gives it, but it is what picks that allocation.")
-        rule = f"The year-only submodel on the one of {among} whose AIC is nearest the printed one."
-        yield Check(f, [aic, *self._inputs], exactly(nearest["f"]), rule, "refit")
+        yield Note(aic, f"{assumed} One gives this AIC, but we use the AIC to pick it.")
+        yield Check(
+            f,
+            [aic, *self._inputs],
+            exactly(nearest["f"]),
+            f"{assumed} The one with the nearest AIC should give this F.",
+            "refit",
+            reveals=f"{assumed} The one with the nearest AIC gives an F of {nearest['f']:.2f}. "
+            + caveat,
+        )

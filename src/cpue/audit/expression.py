@@ -12,37 +12,27 @@ from typing import Any
 from scipy.special import chdtrc, fdtrc
 
 
+def _operator(symbol: str, neutral: int | None = None, swapped: bool = False) -> Any:
+    def apply(self: "Expression", other: object) -> object:
+        if other == neutral:
+            return self
+        if isinstance(other, float) and math.isnan(other):
+            return other  # a blank cell stays blank
+        return Expression(symbol, (other, self) if swapped else (self, other))
+
+    return apply
+
+
 @dataclass(frozen=True)
 class Expression:
     operation: str  # an operator, a spreadsheet function, or "cell"
     operands: tuple[Any, ...]
 
-    def __add__(self, other: object) -> "Expression":
-        return Expression("+", (self, other))
-
-    def __radd__(self, other: object) -> "Expression":
-        return self if other == 0 else Expression("+", (other, self))
-
-    def __sub__(self, other: object) -> "Expression":
-        return self if other == 0 else Expression("-", (self, other))
-
-    def __rsub__(self, other: object) -> "Expression":
-        return Expression("-", (other, self))
-
-    def __mul__(self, other: object) -> "Expression":
-        return self if other == 1 else Expression("*", (self, other))
-
-    def __rmul__(self, other: object) -> "Expression":
-        return self if other == 1 else Expression("*", (other, self))
-
-    def __truediv__(self, other: object) -> "Expression":
-        return self if other == 1 else Expression("/", (self, other))
-
-    def __rtruediv__(self, other: object) -> "Expression":
-        return Expression("/", (other, self))
-
-    def __pow__(self, other: object) -> "Expression":
-        return Expression("^", (self, other))
+    __add__, __radd__ = _operator("+", 0), _operator("+", 0, swapped=True)
+    __sub__, __rsub__ = _operator("-", 0), _operator("-", swapped=True)
+    __mul__, __rmul__ = _operator("*", 1), _operator("*", 1, swapped=True)
+    __truediv__, __rtruediv__ = _operator("/", 1), _operator("/", swapped=True)
+    __pow__ = _operator("^", 1)
 
 
 def _function(name: str, compute: Callable[..., Any]) -> Callable[..., float]:
@@ -59,6 +49,7 @@ log = _function("LN", math.log)
 sqrt = _function("SQRT", math.sqrt)
 least = _function("MIN", lambda *values: min(values))
 greatest = _function("MAX", lambda *values: max(values))
+count = _function("COUNT", lambda *values: len(values))
 rounded = _function("ROUND", round)
 chi_square_tail = _function("CHIDIST", lambda statistic, df: chdtrc(df, statistic))
 f_tail = _function("FDIST", lambda statistic, above, below: fdtrc(above, below, statistic))

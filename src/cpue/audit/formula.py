@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from cpue.audit.expression import Expression, count, greatest, least, rounded
 from cpue.audit.paper import Paper
 from cpue.audit.printed import Number
 from cpue.audit.span import Span, carry
@@ -19,12 +20,18 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
 }
+
+
+def _printed(values: Any) -> list[Any]:
+    return [v for v in np.atleast_1d(values) if isinstance(v, Expression) or not np.isnan(v)]
+
+
 _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
-    "sum": np.nansum,
-    "min": np.nanmin,
-    "max": np.nanmax,
-    "round": np.round,
-    "count": lambda values: np.isfinite(values).sum(),
+    "sum": lambda values: sum(_printed(values), np.float64(0)),
+    "min": lambda values: least(*_printed(values) or [np.nan]),
+    "max": lambda values: greatest(*_printed(values) or [np.nan]),
+    "round": lambda values: np.array([rounded(value, 0) for value in np.atleast_1d(values)]),
+    "count": lambda values: count(*_printed(values)),
 }
 
 
@@ -66,10 +73,18 @@ class Formula:
         with np.errstate(all="ignore"):
             return np.atleast_1d(self._evaluate(self._tree, arrays))
 
+    def result(self, *inputs: float) -> Any:
+        return self.values(*inputs)[0]
+
+    @property
+    def is_repeat(self) -> bool:
+        """Whether it only copies one printed number, or reads the years that label a table."""
+        return isinstance(self._tree, ast.Name) or not self.inputs
+
     def span(self) -> Span:
         if len(self.values()) != 1:
             raise InputError(f"{self._source} gives {len(self.values())} numbers, not one.")
-        return carry(lambda *inputs: self.values(*inputs)[0], *self.inputs)
+        return carry(self.result, *self.inputs)
 
     def _evaluate(self, node: ast.expr, arrays: dict[str, np.ndarray]) -> Any:
         match node:

@@ -69,6 +69,15 @@ class Tie(Section):
     formula: str
     rule: str
     relation: Literal["equals", "at most", "at least"] = "equals"
+    # Where the number can miss and still be right: what that shows. {} is the formula's value.
+    reveals: str = ""
+
+
+class Remark(Section):
+    """A sentence to end the rule of some numbers with."""
+
+    number: str
+    text: str
 
 
 class RefitSpec(Section):
@@ -100,6 +109,7 @@ class PaperSpec(Section):
     levels: dict[str, str] = {}
     tables: dict[str, Annotated[AnySpec, Field(discriminator="kind")]]
     ties: list[Tie] = []
+    remarks: list[Remark] = []
     refits: list[RefitSpec] = []
     stand_ins: dict[str, StandIn] = {}
 

@@ -1,5 +1,6 @@
 """Numbers and tables exactly as they were printed."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -22,6 +23,15 @@ class Number(Span):
     @property
     def key(self) -> Key:
         return self.table, self.row, self.column
+
+    @property
+    def places(self) -> int:
+        return max(0, round(-math.log10(self.unit)))
+
+    @property
+    def is_upper_limit(self) -> bool:
+        """As in a p-value of <.0001."""
+        return self.text.startswith("<")
 
     @property
     def place(self) -> str:

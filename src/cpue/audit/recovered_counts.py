@@ -49,17 +49,30 @@ class RecoveredCounts:
         for year, cv in self.table["cv"].items():
             count = int(self.counts[year].value)
             nearest = self._cvs[count]
-            rule = "The CV of a whole number of positive sets, with no variance in the proportion."
+            rule = (
+                "With year alone and no variance in the proportion, the CV should be that of "
+                "a whole number of positive sets."
+            )
+            reveals = (
+                "No whole number of positive sets gives this CV with year alone and no variance "
+                "in the proportion, so the model may not be the one that we assume."
+            )
             check = bound(cv, rule, *self._variance_inputs, low=nearest.low, high=nearest.high)
-            yield replace(check, evidence="refit")
+            yield replace(check, evidence="refit", reveals=reveals)
             yield Note(
                 cv,
-                f"It fits {counted(count, 'positive set')}, but that count is read back from it.",
+                f"A model with year alone gives this CV for {counted(count, 'positive set')}. "
+                "We read that count back from the CV, so the CV is not itself checked.",
             )
         sets = list(self.table["n"].values())
         span = carry(lambda k, n: 100 * k / n, self.total, exactly(total(sets).value))
-        inputs = [*self._variance_inputs, *self.table["cv"].values(), *sets]
-        rule = f"The positive sets read back from the CVs of {self.spec.table}, over all sets."
+        read_back = f"the positive sets that we read back from the CVs of {self.spec.table}"
         yield Check(
-            self.paper.number(self.spec.cells["percent_positive"]), inputs, span, rule, "refit"
+            self.paper.number(self.spec.cells["percent_positive"]),
+            [*self._variance_inputs, *self.table["cv"].values(), *sets],
+            span,
+            f"This should be {read_back}, as a percentage of all sets.",
+            "refit",
+            reveals=f"It is not the {span.value:.2f}% made up by {read_back}. That rests on our "
+            "reading of the model, so the printed value may well be right.",
         )

@@ -6,12 +6,13 @@ from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq, linprog
+from scipy.special import rel_entr
 
 from cpue.audit.against_records import index_values
 from cpue.audit.equivalent import Statistics, equivalent_sets, fit_year_only
 from cpue.audit.formula import Formula
 from cpue.audit.headings import roles_of
-from cpue.audit.ledger import Check, Note, Result
+from cpue.audit.ledger import Check, Note, Result, recompute
 from cpue.audit.paper import Paper, RefitSpec
 from cpue.audit.printed import Number
 from cpue.audit.rules.index import IndexTable
@@ -65,30 +66,55 @@ class YearOnlyRefit:
         return self.fit(replace(self._statistics, variance=variance)).estimates.cv
 
     def checks(self) -> Iterator[Result]:
+        yield from self._binomial_checks()
         inputs = [*self.variance_inputs, *self._counts]
-        source = self.variance_inputs[0].place
+        anchor = self.spec.variance_from
+        source = f"the CV of {anchor}" if anchor else self.variance_inputs[0].table
         for year, cv in self.table["cv"].items():
             if year == self.spec.variance_from:
-                yield Note(cv, "It gives the refit its residual variance, so it is no check.")
+                reason = (
+                    "Our refit takes its residual variance from this CV, and so cannot check it."
+                )
+                yield Note(cv, reason)
                 continue
             row = Span(*[self._years.index(year)] * 3)
             span = carry(lambda variance, row: self._cvs(variance)[row], self.variance, row)
             rule = (
-                f"The year-only model on equivalent sets: the printed counts, and σ² from {source}."
+                "A model with year alone should give this CV, when it is fitted to sets with the "
+                f"printed counts and with the residual variance from {source}."
             )
             yield Check(cv, inputs, span, rule, "refit")
         nominal, positives = self.table["nominal"], self.table.positives()
         for year, index in self.table["index"].items():
             if positives[year] == 1 and year in nominal:
-                rule = "With one positive set and year alone, the model returns the nominal rate."
-                yield Check(index, [nominal[year]], nominal[year], rule)
+                rule = "With one positive set and year alone, the index should be the nominal rate."
+                yield from recompute(index, rule, lambda rate: rate, nominal[year])
             else:
-                yield Note(index, "It gives the refit this year's mean, so it is no check.")
+                reason = "Our refit takes the year's mean from this index, and so cannot check it."
+                yield Note(index, reason)
         if reference := self.spec.cells.get("null_deviance"):
             indices = list(self.table["index"].values())
             span = carry(self._null_deviance, self.variance, *indices)
-            rule = f"The null model on sets equivalent to {self.spec.table}, with σ² from {source}."
+            rule = (
+                "The null model should have this deviance, when it is fitted to sets with the "
+                f"yearly means of {self.spec.table} and the residual variance from {source}."
+            )
             yield Check(self.paper.number(reference), [*inputs, *indices], span, rule, "refit")
+
+    def _binomial_checks(self) -> Iterator[Check]:
+        """The fall in deviance that year brings is the same for sets as for cells of them."""
+        cells = self.spec.cells
+        if "binomial_year_deviance" not in cells:
+            return
+        year, null = (self.paper.number(cells[f"binomial_{m}_deviance"]) for m in ("year", "null"))
+        n, k = self._statistics.n, self._statistics.positives
+        expected = np.outer([k.sum(), (n - k).sum()], n) / n.sum()
+        fall = 2 * rel_entr([k, n - k], expected).sum()
+        rule = (
+            "Adding year should lower the null deviance by the likelihood-ratio statistic G² of "
+            f"the positive and empty sets in {self.spec.table}, which is {fall:.4f}."
+        )
+        yield Check(year, [null, *self._counts], carry(lambda d: d - fall, null), rule)
 
     def _with(self, variance: float, *indices: float) -> Statistics:
         index = self._statistics.index.copy()

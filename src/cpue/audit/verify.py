@@ -1,6 +1,7 @@
 """Apply every rule that a paper's tables call for."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cpue.audit import paper as specs
 from cpue.audit.allocations import Allocations
@@ -11,6 +12,7 @@ from cpue.audit.refit import YearOnlyRefit, index_table
 from cpue.audit.rules import counts, deviance, index, lengths, ties, type3
 
 _NEEDS_RECORDS = "It comes from the set records, and no other printed number implies it."
+_EITHER = "Either this number or one that it is compared with is wrong."
 
 Refit = YearOnlyRefit | RecoveredCounts | Allocations
 _REFITS: dict[str, type[Refit]] = {
@@ -50,4 +52,10 @@ def verify_paper(paper: Paper) -> list[Entry]:
     results = [result for name in paper.spec.tables for result in _table_checks(paper, name)]
     results += ties.tie_checks(paper)
     results += [result for refit in refits(paper).values() for result in refit.checks()]
-    return judge(paper.id, paper, results, _NEEDS_RECORDS)
+    remarks = {n.key: r.text for r in paper.spec.remarks for n in paper.select(r.number) if n}
+
+    def with_remark(entry: Entry) -> Entry:
+        remark = remarks.get(entry.number.key, _EITHER * (entry.status == "differs"))
+        return replace(entry, rule=f"{entry.rule} {remark}") if remark else entry
+
+    return [with_remark(entry) for entry in judge(paper.id, paper, results, _NEEDS_RECORDS)]

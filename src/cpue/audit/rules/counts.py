@@ -1,4 +1,4 @@
-"""Totals of counts, and percentages that must add to 100."""
+"""Totals of counts, and percentages that add up to 100."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,14 +13,15 @@ def add_up(target: Number | None, parts: list[Number | None], rule: str) -> list
 
 def column_total(table: PrintedTable, column: str) -> list[Check]:
     parts = [table.get(year, column) for year in table.years]
-    return add_up(table.get("Total", column), parts, "The sum of its column.")
+    return add_up(table.get("Total", column), parts, "The total should be the sum of its column.")
 
 
 def count_checks(table: PrintedTable, totals: dict[str, list[str]]) -> Iterator[Check]:
     for column, parts in totals.items():
         for year in table.years:
             cells = [table.get(year, part) for part in parts]
-            yield from add_up(table.get(year, column), cells, "The sum across its row.")
+            rule = "The total should be the sum across its row."
+            yield from add_up(table.get(year, column), cells, rule)
     for column in table.columns:
         yield from column_total(table, column)
 
@@ -30,6 +31,17 @@ def share_checks(table: PrintedTable) -> Iterator[Check]:
     factors: dict[str, list[Number | None]] = defaultdict(list)
     for row, cells in table.cells.items():
         factors[cells["Factor"]].append(table.get(row, column))
-    rule = "100 less the factor's other shares. Where it differs, any of them may be the cause."
+    rule = "A factor's shares should add up to 100, so the last should be 100 less the others."
     for *others, last in factors.values():
-        yield from recompute(last, rule, lambda *shares: 100 - sum(shares), *others)
+        whole = sum(share.value for share in (*others, last) if share)
+        shortfall = (
+            f"This factor's shares add up to {whole:.4g}, which rounding cannot explain. Either "
+            "some sets are in none of its classes, or any one of the shares is misprinted."
+        )
+        yield from recompute(
+            last,
+            rule,
+            lambda *shares: 100 - sum(shares),
+            *others,
+            reveals=shortfall * (whole < 100),
+        )

@@ -1,141 +1,123 @@
 """Forward selection by deviance: %DIFF, DELTA%, likelihood-ratio tests and each step's choice."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator
 
-from scipy.special import chdtrc
-
-from cpue.audit.formula import Formula, term_levels
-from cpue.audit.ledger import Check, Note, Result, bound, recompute
+from cpue.audit.expression import chi_square_tail, log
+from cpue.audit.ledger import Check, Note, Result, bound, recompute, repeat
 from cpue.audit.paper import Deviance, Paper
-from cpue.audit.printed import Number, PrintedTable
-from cpue.audit.span import carry, exactly
+from cpue.audit.printed import PrintedTable
+from cpue.audit.rules.fitted_rows import row_checks
+from cpue.audit.rules.forward_steps import Line, Submodel, read_submodels
 from cpue.model.selection import LEAST_DELTA_PERCENT
-
-Line = dict[str, Number]
-# A submodel's lines by the terms that they are added to, and then by factor.
-Steps = dict[tuple[str, ...], dict[str, Line]]
 
 
 def deviance_checks(paper: Paper, table: PrintedTable, spec: Deviance) -> Iterator[Result]:
-    submodels: dict[str, Steps] = defaultdict(lambda: defaultdict(lambda: defaultdict(dict)))
-    for number in table:
-        cells = table.cells[number.row]
-        if number.column != "AIC":
-            base = tuple(filter(None, cells.get("Added to", "").upper().split("+")))
-            column = number.column.replace("CHISQUARE", "CHISQ")
-            submodels[cells["Submodel"]][base][cells["FACTOR"].upper()][column] = number
-    levels = term_levels(paper)
-    for submodel, steps in submodels.items():
-        null, lognormal = steps[()].pop("NULL"), submodel == "lognormal"
-        yield from _ratio_checks(null, null, None, lognormal)
-        for base, lines in steps.items():
-            smaller = steps[base[:-1]][base[-1]] if base else null
-            for factor, line in lines.items():
-                yield from _ratio_checks(line, null, smaller, lognormal)
-                if count := levels.get(factor):
-                    yield from _test_checks(line, smaller, count, lognormal)
-            chosen = ["YEAR", *map(str.upper, spec.final[submodel])]
-            entered = chosen[len(base)] if base and len(chosen) > len(base) else None
-            if base or len(steps) == 1:
-                candidates = {
-                    f: line for f, line in lines.items() if f != "YEAR" and "PR>CHI" in line
-                }
-                yield from _step_checks(candidates, entered, smaller, spec.alpha)
+    for model in read_submodels(paper, table):
+        yield from _per_df_check(model.null)
+        for base, factor, line in model.lines():
+            yield from _per_df_check(line)
+            yield from _gain_checks(model, line, model.smaller(base))
+            if factor in model.levels:
+                yield from _test_checks(model, factor, line, model.smaller(base))
+        yield from row_checks(paper, model)
+        chosen = ["YEAR", *map(str.upper, spec.final[model.name])]
+        for base, lines in model.steps.items():
+            if base or len(model.steps) == 1:
+                entered = chosen[len(base)] if base and len(chosen) > len(base) else None
+                tested = {f: line for f, line in lines.items() if f != "YEAR" and "PR>CHI" in line}
+                yield from _step_notes(tested, entered, model.smaller(base), spec.alpha)
 
 
-def _ratio_checks(line: Line, null: Line, smaller: Line | None, lognormal: bool) -> Iterator[Check]:
-    get = line.get
-    yield from recompute(
-        get("DEVIANCE/DF"),
-        "The deviance over its df.",
-        lambda d, df: d / df,
-        get("DEVIANCE"),
-        get("DF"),
-    )
-    if smaller is None:
-        return
-    rule = "100 (null − model) / null, of deviance per df."
-    yield from recompute(
-        get("%DIFF"),
-        rule,
-        lambda d, d0: 100 * (1 - d / d0),
-        get("DEVIANCE/DF"),
-        null["DEVIANCE/DF"],
-    )
-    before = [smaller.get("%DIFF")] if smaller is not null else []
-    rule = "Its %DIFF less that of the model that it joins."
-    yield from recompute(get("DELTA%"), rule, lambda now, was=0: now - was, get("%DIFF"), *before)
-    deviances = smaller.get("DEVIANCE"), get("DEVIANCE")
-    if lognormal:
-        rule = "n ln(D₀/D₁), with n the null model's df plus one."
+def _per_df_check(line: Line) -> list[Check]:
+    rule = "This should be the deviance divided by its df."
+    deviance, df = line.get("DEVIANCE"), line.get("DF")
+    return recompute(line.get("DEVIANCE/DF"), rule, lambda d, df: d / df, deviance, df)
+
+
+def _gain_checks(model: Submodel, line: Line, smaller: Line) -> Iterator[Check]:
+    percent, delta, statistic = map(line.get, ("%DIFF", "DELTA%", "CHISQ"))
+    rule = "%DIFF should be the percentage by which the deviance per df is below the null model's."
+    per_df = line.get("DEVIANCE/DF"), model.null["DEVIANCE/DF"]
+    yield from recompute(percent, rule, lambda d, null: 100 * (1 - d / null), *per_df)
+    if smaller is model.null:
+        yield from repeat(delta, "For the first term, DELTA% should be the same as %DIFF.", percent)
+    else:
+        rule = "DELTA% should be this row's %DIFF less that of the model that the term joins."
+        yield from recompute(delta, rule, lambda now, was: now - was, percent, smaller.get("%DIFF"))
+    deviances = smaller.get("DEVIANCE"), line.get("DEVIANCE")
+    if model.is_lognormal:
+        rule = (
+            "χ² should be n ln(D₀/D₁), where D₀ and D₁ are the deviances without and with the "
+            "term, and n is the null model's df plus one."
+        )
         yield from recompute(
-            get("CHISQ"),
+            statistic,
             rule,
-            lambda d0, d1, df: (df + 1) * math.log(d0 / d1),
+            lambda d0, d1, df: (df + 1) * log(d0 / d1),
             *deviances,
-            null.get("DF"),
+            model.null.get("DF"),
         )
     else:
+        rule = "χ² should be the fall in deviance when the term is added."
+        yield from recompute(statistic, rule, lambda d0, d1: d0 - d1, *deviances)
+
+
+def _test_checks(model: Submodel, factor: str, line: Line, smaller: Line) -> Iterator[Result]:
+    p, statistic = line.get("PR>CHI"), line.get("CHISQ")
+    levels, full = model.levels[factor], model.full_df(factor)
+    if df := line.get("DF"):
+        rule = "The p-value should be the chance of a larger χ², on the df that the term uses."
         yield from recompute(
-            get("CHISQ"), "The fall in deviance.", lambda d0, d1: d0 - d1, *deviances
+            p, rule, lambda x, was, now: chi_square_tail(x, was - now), statistic, smaller["DF"], df
+        )
+        inputs = smaller["DF"], *levels.inputs
+        if model.is_lognormal:
+            rule = "A factor cannot use more df than its levels less one."
+            yield bound(df, rule, *inputs, low=smaller["DF"].value - full)
+        else:
+            yield from recompute(
+                df,
+                "Adding a factor should lower the df by its levels less one.",
+                lambda was, *counts: was - (levels.result(*counts) - 1),
+                *inputs,
+                informative=False,
+            )
+    elif p and (fitting := model.possible_df(factor, line)[-1]) < full:
+        yield Note(
+            p,
+            f"Its df are not printed. It fits {fitting} df rather than the factor's {full}, "
+            "as it would if some levels had no positive set in this fit.",
+        )
+    elif p:
+        yield from recompute(
+            p,
+            f"The p-value should be the chance of a larger χ², on the term's {full} df.",
+            lambda x, *counts: chi_square_tail(x, levels.result(*counts) - 1),
+            statistic,
+            *levels.inputs,
+            informative=not p.is_upper_limit,
         )
 
 
-def _test_checks(line: Line, smaller: Line, levels: Formula, lognormal: bool) -> Iterator[Result]:
-    p, statistic, size = line.get("PR>CHI"), line.get("CHISQ"), int(levels.values()[0]) - 1
-    if "DF" in line:
-        rule = "The χ² tail at this statistic, on the fall in df."
-        yield from recompute(
-            p, rule, lambda x, n0, n1: chdtrc(n0 - n1, x), statistic, smaller["DF"], line["DF"]
-        )
-        df, inputs = smaller["DF"].value - size, [smaller["DF"], *levels.inputs]
-        if lognormal:
-            yield bound(
-                line["DF"], "A factor uses at most its levels less one df.", *inputs, low=df
-            )
-        else:
-            yield Check(
-                line["DF"],
-                inputs,
-                exactly(df),
-                "The smaller model's df, less the factor's levels less one.",
-            )
-    elif p and statistic:
-        tails = {df: carry(chdtrc, exactly(df), statistic) for df in range(1, size + 1)}
-        fewer = [df for df, tail in tails.items() if tail.meets(p)]
-        if lognormal and fewer and size not in fewer:
-            yield Note(
-                p,
-                f"Its df are not printed. It fits {fewer[-1]} df rather than the factor's {size}, "
-                "as it would if some levels had no positive set.",
-            )
-        else:
-            rule = f"The χ² tail at this statistic, on {size} df from the factor's levels."
-            yield Check(p, [statistic, *levels.inputs], tails[size], rule)
-
-
-def _step_checks(
+def _step_notes(
     lines: dict[str, Line], entered: str | None, smaller: Line, alpha: float
-) -> Iterator[Check]:
+) -> Iterator[Note]:
+    """A step that departs from the stated rule does not make its numbers wrong."""
     if not lines:
         return
-    best = min(lines.values(), key=lambda line: line["DEVIANCE/DF"].value)
+    best = min(lines, key=lambda factor: lines[factor]["DEVIANCE/DF"].value)
+    line = lines[entered or best]
+    p, per_df = line["PR>CHI"], line["DEVIANCE/DF"]
+    was = smaller.get("%DIFF")
     if entered is None:
-        gain = best["%DIFF"].low - (smaller["%DIFF"].high if "%DIFF" in smaller else 0)
-        if gain >= LEAST_DELTA_PERCENT:
-            rule = f"Selection stops only at a term with DELTA% below 1 or p above {alpha:g}."
-            yield bound(best["PR>CHI"], rule, best["%DIFF"], low=alpha)
+        if line["%DIFF"].low - (was.high if was else 0) >= LEAST_DELTA_PERCENT and p.high <= alpha:
+            yield Note(p, "This term meets the paper's rule for entry, but was not added.", True)
         return
-    line = lines[entered]
-    least, own = best["DEVIANCE/DF"], line["DEVIANCE/DF"]
-    rule = "The term that is added has the step's least deviance per df."
-    yield bound(own, rule, *[least] * (least is not own), high=least.high)
-    yield bound(line["PR>CHI"], f"The term that is added has p of {alpha:g} or less.", high=alpha)
-    if "DELTA%" in line:
-        yield bound(
-            line["DELTA%"],
-            "The term that is added has DELTA% of 1 or more.",
-            low=LEAST_DELTA_PERCENT,
-        )
+    added = "This term was added, although the paper's rule"
+    if per_df.value > lines[best]["DEVIANCE/DF"].value:
+        reason = f"{added} picks the least deviance per df, which here is {best.lower()}'s."
+        yield Note(per_df, reason, reveals=True)
+    if p.low > alpha:
+        yield Note(p, f"{added} requires a p-value of {alpha:g} or less.", reveals=True)
+    if (delta := line.get("DELTA%")) and delta.high < LEAST_DELTA_PERCENT:
+        yield Note(delta, f"{added} requires a DELTA% of 1 or more.", reveals=True)

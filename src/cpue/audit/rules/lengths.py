@@ -1,9 +1,9 @@
 """A yearly summary of lengths: totals, and each mean and deviation against its range."""
 
-import math
 from collections.abc import Iterator
 
-from cpue.audit.ledger import Check, bound, recompute
+from cpue.audit.expression import sqrt
+from cpue.audit.ledger import Check, bound, recompute, repeat
 from cpue.audit.printed import Number, PrintedTable
 from cpue.audit.rules.counts import column_total
 from cpue.audit.span import carry, exactly
@@ -12,14 +12,14 @@ _STARTS = ("Number Collected", "Number Measured", "Minimum", "Maximum", "Mean", 
 
 
 def _least_deviation(n: float, least: float, most: float, mean: float) -> float:
-    """With all the lengths but the two extremes equal; for up to three lengths, the only one."""
-    between = (least + most - 2 * mean) ** 2 / (n - 2) if n > 2 else 0
-    return math.sqrt(((least - mean) ** 2 + (most - mean) ** 2 + between) / (n - 1))
+    """With all the lengths but the two extremes equal; for three lengths, the only one."""
+    between = (least + most - 2 * mean) ** 2 / (n - 2)
+    return sqrt(((least - mean) ** 2 + (most - mean) ** 2 + between) / (n - 1))
 
 
 def _most_deviation(n: float, least: float, most: float, mean: float) -> float:
     """With every length at one extreme or the other (Bhatia and Davis's bound)."""
-    return math.sqrt(n / (n - 1) * (most - mean) * (mean - least))
+    return sqrt(n / (n - 1) * (most - mean) * (mean - least))
 
 
 def _year_checks(
@@ -27,20 +27,19 @@ def _year_checks(
 ) -> Iterator[Check]:
     if n.value == 1:
         for target in (most, mean):
-            yield from recompute(target, "The one length measured.", lambda _, x: x, n, least)
+            yield from repeat(target, "With one shark measured, this should be its length.", least)
         return
     if n.value == 2:
-        yield from recompute(
-            mean, "Midway between the two lengths.", lambda _, a, b: (a + b) / 2, n, least, most
-        )
-        rule = "The range of the two lengths over √2."
-        yield from recompute(sd, rule, lambda _, a, b: (b - a) / math.sqrt(2), n, least, most)
+        rule = "With two sharks measured, the mean should be midway between their lengths."
+        yield from recompute(mean, rule, lambda n, a, b: (a + b) / n, n, least, most)
+        rule = "With two sharks measured, the standard deviation should be their range over √2."
+        yield from recompute(sd, rule, lambda n, a, b: (b - a) / sqrt(n), n, least, most)
         return
     low = (most.low + (n.value - 1) * least.low) / n.value
     high = (least.high + (n.value - 1) * most.high) / n.value
     yield bound(
         mean,
-        "A mean of this many lengths lies inside their range.",
+        "The mean must lie inside the range of the lengths.",
         n,
         least,
         most,
@@ -49,11 +48,14 @@ def _year_checks(
     )
     inputs = (n, least, most, mean)
     if n.value == 3:
-        rule = "The range and the mean fix all three lengths."
+        rule = "With three sharks measured, the range and the mean fix the standard deviation."
         yield from recompute(sd, rule, _least_deviation, *inputs)
     elif sd:
         low, high = carry(_least_deviation, *inputs).low, carry(_most_deviation, *inputs).high
-        rule = "The range and the mean set a least and a greatest standard deviation."
+        rule = (
+            "With this range and mean, the standard deviation must lie "
+            f"between {low:.0f} and {high:.0f}."
+        )
         yield bound(sd, rule, *inputs, low=low, high=high)
 
 
@@ -62,14 +64,17 @@ def length_checks(table: PrintedTable) -> Iterator[Check]:
     for year in table.years:
         caught, n, least, most, mean, sd = (table.get(year, column) for column in columns)
         if n and caught:
-            yield bound(n, "No more are measured than collected.", caught, high=caught.value)
+            yield bound(
+                n, "No more sharks can be measured than were collected.", caught, high=caught.value
+            )
         if n and least and most and mean:
             yield from _year_checks(n, least, most, mean, sd)
     for column in table.columns:
         if column.startswith("Number") and table.by_year(column):
             yield from column_total(table, column)
     if years := table.get("Total", "Number of Years"):
-        yield Check(years, [], exactly(len(table.years)), "The number of years listed.")
+        rule = "This should be the number of years that the table lists."
+        yield Check(years, [], exactly(len(table.years)), rule, informative=False)
     means = table.by_year(columns[4])
 
     def weighted(*values: float) -> float:
@@ -77,5 +82,13 @@ def length_checks(table: PrintedTable) -> Iterator[Check]:
         return sum(w * x for w, x in zip(weights, lengths, strict=True)) / sum(weights)
 
     measured = [table.get(year, columns[1]) for year in means]
-    rule = "The yearly means, weighted by the number measured."
-    yield from recompute(table.get("Total", columns[4]), rule, weighted, *measured, *means.values())
+    rule = "The overall mean should be the yearly means, weighted by the number measured."
+    reveals = ""
+    for count in column_total(table, columns[1]):
+        if count.misses:
+            reveals = (
+                f"The table counts {count.target.text} sharks measured, but its years list "
+                f"{count.span.value:.0f}. So the yearly means need not give this overall mean."
+            )
+    overall = table.get("Total", columns[4])
+    yield from recompute(overall, rule, weighted, *measured, *means.values(), reveals=reveals)

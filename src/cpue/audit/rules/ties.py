@@ -1,26 +1,41 @@
 """The relations that a paper's folder states between its tables, and between text and table."""
 
+import math
 from collections.abc import Iterator
 
 from cpue.audit.formula import Formula
 from cpue.audit.ledger import Check, Note, Result, bound
 from cpue.audit.paper import Paper
+from cpue.audit.printed import Number
+
+
+def _equals(target: Number, formula: Formula, rule: str, reveals: str = "") -> Check:
+    return Check(
+        target,
+        formula.inputs,
+        formula.span(),
+        rule,
+        reveals=reveals,
+        informative=not formula.is_repeat,
+        formula=formula.result,
+    )
 
 
 def tie_checks(paper: Paper) -> Iterator[Result]:
     for tie in paper.spec.ties:
         for target in filter(None, paper.select(tie.number)):
             formula = Formula(paper, tie.formula, target.row)
+            span = formula.span()
+            reveals = tie.reveals.replace("{}", f"{span.value:,.{target.places}f}")
             if tie.relation == "equals":
-                yield Check(target, formula.inputs, formula.span(), tie.rule)
-            elif tie.relation == "at most":
-                yield bound(target, tie.rule, *formula.inputs, high=formula.span().high)
+                yield _equals(target, formula, tie.rule, reveals)
             else:
-                yield bound(target, tie.rule, *formula.inputs, low=formula.span().low)
+                at_most = tie.relation == "at most"
+                low, high = (-math.inf, span.high) if at_most else (span.low, math.inf)
+                yield bound(target, tie.rule, *formula.inputs, low=low, high=high, reveals=reveals)
     for line in paper.prose:
         target = paper.tables["text"].numbers[line["what"], line["where"]]
         if line["formula"]:
-            formula = Formula(paper, line["formula"])
-            yield Check(target, formula.inputs, formula.span(), line["rule"])
+            yield _equals(target, Formula(paper, line["formula"]), line["rule"])
         elif line["rule"]:
             yield Note(target, line["rule"])
