@@ -12,10 +12,35 @@ from cpue.book import display
 from cpue.book.display import Evidence
 from cpue.book.display import say as text
 from cpue.book.display import series_of as listed
-from cpue.report import figures, style
+from cpue.report import figures, style, survey_figures
 from cpue.report.spreadsheets import csv_text
 
-__all__ = ["download", "drawing", "indices", "lines", "listed", "table", "text"]
+__all__ = [
+    "download",
+    "drawing",
+    "indices",
+    "lines",
+    "listed",
+    "stations",
+    "table",
+    "text",
+    "verdict",
+]
+
+
+def verdict(text: str = "", holds: bool = True) -> None:
+    """A chapter's verdict, with a blank line between paragraphs.
+
+    Call it with no text at the top, to keep a place. Call it with the text at the end, where the
+    results are known, and the text appears in that place. `holds` is as for `paper.finding`.
+    """
+    if not text:
+        display.begin()
+    display.show_verdict(text, holds)
+
+
+def _with_labels(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.reset_index(drop=all(name is None for name in frame.index.names))
 
 
 def table(
@@ -26,8 +51,7 @@ def table(
     fold: bool | None = None,
 ) -> None:
     """A table. `decimals` sets the digits of a column, and a long table is folded."""
-    named = any(name is not None for name in frame.index.names)
-    display.show_table(frame.reset_index(drop=not named), caption, evidence, decimals, fold)
+    display.show_table(_with_labels(frame), caption, evidence, decimals, fold)
 
 
 def indices(
@@ -50,6 +74,14 @@ def lines(frame: pd.DataFrame, units: str, caption: str, evidence: Evidence) -> 
     display.show_figure(figures.yearly_lines(frame, units), caption, evidence)
 
 
+def stations(sets: pd.DataFrame, caption: str, evidence: Evidence, by: str | None = None) -> None:
+    """A map of sets from `longitude`, `latitude` and `rate`, in a panel for each `by`."""
+    panels = {name: (sets[by] == name).to_numpy() for name in sets[by].unique()} if by else None
+    longitude, latitude, rate = sets[["longitude", "latitude", "rate"]].to_numpy(float).T
+    picture = survey_figures.station_map(longitude, latitude, rate, panels)
+    display.show_figure(picture, caption, evidence)
+
+
 @contextmanager
 def drawing(
     caption: str, evidence: Evidence, rows: int = 1, columns: int = 1, height: float = 3.3
@@ -62,8 +94,7 @@ def drawing(
 
 def download(frame: pd.DataFrame, name: str, evidence: Evidence) -> None:
     """A link to a table as a CSV file, with a last column that says what kind of evidence it is."""
-    named = any(level is not None for level in frame.index.names)
-    content = csv_text(frame.reset_index(drop=not named).assign(evidence=evidence))
+    content = csv_text(_with_labels(frame).assign(evidence=evidence))
     address = f"data:text/csv;base64,{base64.b64encode(content.encode()).decode()}"
     link = f'<a href="{address}" download="{escape(name)}">{escape(name)}</a>'
     display.show_html(

@@ -1,16 +1,13 @@
 """A paper as its chapter sees it: its ledger, its tables and its findings."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from html import escape
 from pathlib import Path
-from uuid import uuid4
 
 import pandas as pd
-from IPython.display import display
 
 from cpue.audit.ledger import Entry
 from cpue.audit.paper import load_papers, read_rows
@@ -26,9 +23,11 @@ from cpue.book.display import (
     block,
     doubt,
     figure_html,
+    require,
     series_of,
     show_html,
     show_table,
+    show_verdict,
     tag,
 )
 from cpue.book.findings import METADATA_KEY, Consequence, Finding, Standing
@@ -42,19 +41,12 @@ from cpue.report.tables import table_html
 from cpue.survey.recipe_file import load_recipe
 
 
-def _require(holds: bool, what: str) -> None:
-    if not holds:
-        doubt(f"{what} was worded for other results, and does not follow from these.")
-
-
 class Chapter:
     """What `cpue.paper` returns. Its methods with a docstring are public."""
 
     def __init__(self, name: str) -> None:
         begin()
         [self.paper] = load_papers(name)
-        self._verdict_id = f"verdict-{uuid4().hex}"
-        self._has_verdict = False
 
     def __repr__(self) -> str:
         return f"{self.paper.id}: {self.paper.spec.title}. {', '.join(self.paper.spec.tables)}."
@@ -89,7 +81,12 @@ class Chapter:
         return self.indices[recipe].set_index("year")
 
     def compare(
-        self, name: str, values: Mapping[str, pd.Series], fold: bool | None = None
+        self,
+        name: str,
+        values: Mapping[str, pd.Series],
+        *,
+        fold: bool | None = None,
+        only_these_rows: bool = False,
     ) -> Comparison:
         """Your own values beside a printed table, with a mark for each.
 
@@ -108,7 +105,9 @@ class Chapter:
             [(n.row, n.column, n.text, value, entries[n.key].status) for n, value in own.items()],
             columns=["row", "column", "printed", "value", "status"],
         )
-        html = printed_table(self.paper, name, self.ledger | entries, fold, beside=entries)
+        rows = {number.row for number in own} if only_these_rows else None
+        ledger = self.ledger | entries
+        html = printed_table(self.paper, name, ledger, fold, beside=entries, rows=rows)
         return Comparison(marks, html)
 
     def survey(self, recipe: str, folder: str | Path) -> Rerun:
@@ -156,22 +155,8 @@ class Chapter:
         show_html(self._introduction())
 
     def verdict(self, text: str = "", holds: bool = True) -> None:
-        """Show the citation and the verdict, with a blank line between paragraphs.
-
-        Call it with no text at the top of a chapter, and with the text at the end, where the
-        results are known: the text then appears at the top. `holds` is as for `finding`.
-        """
-        _require(holds, "The verdict")
-        html = "".join(f"<p>{escape(' '.join(p.split()))}</p>" for p in re.split(r"\n\s*\n", text))
-        waiting = "<p><i>The verdict appears here when the chapter has run.</i></p>"
-        display(
-            {"text/html": self._introduction() + (html if text else waiting)},
-            raw=True,
-            metadata={"cpue_verdict": html} if text else {},
-            display_id=self._verdict_id,
-            update=self._has_verdict and bool(text),
-        )
-        self._has_verdict = True
+        """As `show.verdict`, under the paper's citation."""
+        show_verdict(text, holds, self._introduction())
 
     def show_map(self, caption: str) -> None:
         """A map of the places in the paper's `places.csv`."""
@@ -226,7 +211,7 @@ class Chapter:
         `cells` names, and explains those that differ. `holds` is the condition that its words rest
         on: if that is false, a note says so, and that note fails the book's build.
         """
-        _require(holds, f"The finding {quoted(title)}")
+        require(holds, f"The finding {quoted(title)}")
         values, supporting = [], []
         for reference in cells:
             named = [self.ledger[number.key] for number in self.paper.select(reference) if number]

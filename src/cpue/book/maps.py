@@ -1,6 +1,7 @@
 """Maps of the survey areas, from the places in each paper's `places.csv`."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def _name_places(axes: Axes, places: pd.DataFrame) -> None:
         point = place.longitude, place.latitude
         if place.side:
             offset, across, up = _SIDES[place.side]
-            options = {"textcoords": "offset points", "ha": across, "va": up}
+            options: dict[str, Any] = {"textcoords": "offset points", "ha": across, "va": up}
             axes.annotate(place.name, point, offset, fontsize=8.5, path_effects=halo, **options)
         else:
             axes.text(*point, place.name, color=GREY, style="italic", ha="center", va="center")
