@@ -116,7 +116,6 @@ def test_moving_any_agreeing_number_just_outside_its_interval_is_noticed(tmp_pat
         ("WP-14", "Table 4 | run 4, lognormal, Month | Den DF", 71 - 1 - 7 - 7 - 8),
         ("DW14", "Table 1 | lognormal, YEAR+, REGION | %DIFF", 100 * (0.33 - 0.196) / 0.33),
         ("WP-14", "text | greatest yearly catch | results", 51),
-        ("DW32", "text | sets | results", 167),
     ],
 )
 def test_the_general_rules_find_slips_that_can_be_seen_on_the_page(name, reference, recomputed):
@@ -134,6 +133,8 @@ def test_the_general_rules_find_slips_that_can_be_seen_on_the_page(name, referen
         ("DW14", "Table 1 | lognormal, YEAR+, SALINITY | PR>CHI", "agrees", "0.05 or less"),
         ("DW14", "Table 1 | lognormal, YEAR+SALINITY+, REGION | DEV*", "unchecked", "survey's"),
         ("DW14", "Table 1 | lognormal, YEAR+, SALINITY | CHISQUARE", "unchecked", "88 rows"),
+        ("DW14", "text | *scalloped* | results", "unchecked", "no denominator"),
+        ("DW32", "text | sets | results", "unchecked", "167 model observations"),
         ("DW32", "Table 1 | binomial, null | DF", "unchecked", "would be 166"),
         ("DW32", "text | percent of sets with a catch | results", "unchecked", "11%"),
         ("WP-14", "Table 2 | run 8, lognormal, Set | Pr > F", "agrees", "Month has a larger"),
