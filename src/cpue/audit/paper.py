@@ -46,6 +46,8 @@ class IndexSpec(TableSpec):
     limits_of: Literal["index", "scaled"] = "index"
     z: float = 2
     series: str | None = None  # its name among the papers' indices of abundance
+    # The columns for which its chapter gives approximate values, from a model with year alone.
+    approximated: list[Literal["index", "cv"]] = []
 
 
 class Type3(TableSpec):

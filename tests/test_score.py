@@ -1,0 +1,67 @@
+"""The score: what is regenerated, what only repeats, and what the checks rest on."""
+
+from collections import Counter
+
+import pytest
+from test_ledger import LEDGERS, PAPERS, entries_at, with_numbers
+
+from cpue.audit.score import score, score_tables
+from cpue.audit.verify import verify_paper
+
+SCORES = {name: score(PAPERS[name], LEDGERS[name]) for name in PAPERS}
+
+
+def test_the_standing_of_the_nine_series():
+    # Counted on the pages: DW32 has four years with one positive set, and each refit of DW14's
+    # addendum takes one CV. DW25 prints 13 years and WP-05's sharpnose 28.
+    assert sum(len(each.series) for each in SCORES.values()) == 9
+    assert sum((each.index for each in SCORES.values()), Counter()) == {
+        "regenerated": 4,
+        "input": 5 + 7 + 8,
+        "approximated": 13,
+        "needs records": 8 + 8 + 37 + 28 + 7,
+    }
+    assert sum((each.cv for each in SCORES.values()), Counter()) == {
+        "regenerated": 9 + 6 + 7,
+        "input": 2,
+        "approximated": 13 + 28,
+        "needs records": 8 + 8 + 37 + 7,
+    }
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_the_parts_add_up_to_the_ledger(name):
+    each, statuses = SCORES[name], Counter(entry.status for entry in LEDGERS[name])
+    assert each.informative + each.repeats == statuses["agrees"]
+    assert each.relied_on + each.untouched == statuses["unchecked"]
+    assert each.printed == len(LEDGERS[name])
+
+
+@pytest.mark.parametrize(
+    ("name", "reference", "informative"),
+    [
+        ("DW25", "Table 6 | run 1, * | Num DF", False),
+        ("DW25", "Table 6 | run 1, binomial, Depth | Den DF; F Value", False),
+        ("DW25", "Table 6 | run 5, binomial, * | *", False),
+        ("DW25", "text | sets | abstract", False),
+        ("WP-05", "Table 1 | binomial, YEAR | PR>CHI; DELTA%", False),
+        ("DW25", "Table 6 | run 4, binomial, Year | F Value; Pr*", True),
+        ("DW25", "Table 3 | years | Total", True),
+        ("DW25", "Table 7 | 2006 | Scaled Index; LCL", True),
+        ("WP-14", "Table 2 | run 1, lognormal, Year | Den DF", True),
+    ],
+)
+def test_a_repeat_or_a_near_certainty_is_not_informative(name, reference, informative):
+    entries = entries_at(name, reference)
+    assert {(e.status, e.informative) for e in entries} == {("agrees", informative)}
+
+
+def test_a_cv_that_misses_is_not_regenerated(tmp_path):
+    paper = with_numbers(PAPERS["DW32"], tmp_path / "p", {("Table 2", "2007", "CV"): "0.5233"})
+    [series] = score(paper, verify_paper(paper)).series
+    assert (series.cv["2007"], series.cv["2008"]) == ("needs records", "regenerated")
+
+
+def test_the_tables_end_with_a_total():
+    *_, cvs = score_tables(list(SCORES.values())).values()
+    assert cvs.iloc[-1].tolist() == ["All", 22, 2, 41, 60, 125]
