@@ -59,6 +59,7 @@ class Note:
     target: Number
     reason: str
     reveals: bool = False
+    voids: bool = False  # no check can then make the number agree
 
 
 Result = Check | Note
@@ -127,6 +128,7 @@ def judge(
     checks: dict[Key, list[Check]] = defaultdict(list)
     notes: dict[Key, str] = {}
     remarks: dict[Key, list[str]] = defaultdict(list)
+    void: set[Key] = set()
     for result in results:
         key = result.target.key
         if isinstance(result, Check):
@@ -137,11 +139,13 @@ def judge(
             remarks[key].append(result.reason)
         else:
             notes[key] = result.reason
+            if result.voids:
+                void.add(key)
     entries = []
     for number in numbers:
         own, reveals = checks[number.key], " ".join(remarks.get(number.key, ()))
         decisive = [c for c in own if c.status == "differs"] or [
-            c for c in own if c.status == "agrees"
+            c for c in own if c.status == "agrees" and number.key not in void
         ]
         check: Check | None
         if decisive:

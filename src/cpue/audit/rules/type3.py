@@ -126,12 +126,10 @@ def _why_not_output(run: Run, before: Run, alpha: float) -> str:
 
 def _void(run: Run, checks: list[Check], fault: str) -> Iterator[Result]:
     reason = f"This half of the run cannot be its model's output, because {fault}."
-    for check in checks:
-        if check.status == "differs":
-            yield replace(check, rule=f"{check.rule} {reason}")
+    yield from (replace(check, rule=f"{check.rule} {reason}") for check in checks)
     for line in run.values():
         for number in line.values():
-            yield Note(number, f"{reason} So none of its numbers counts as agreeing.")
+            yield Note(number, f"{reason} So none of its numbers counts as agreeing.", voids=True)
 
 
 def _reprint_checks(before: Run, after: Run) -> Iterator[Check]:
