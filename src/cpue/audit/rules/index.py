@@ -2,11 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
+from scipy.special import stdtrit
+
+from cpue.audit.expression import exp, log1p, sqrt
 from cpue.audit.ledger import Check, bound, recompute
 from cpue.audit.printed import Number, PrintedTable
-from cpue.audit.span import Span, carry, total
+from cpue.audit.span import Span, carry, exactly, total
+
+NAMES = {"index": "the index", "scaled": "the scaled index"}
 
 
 @dataclass(frozen=True)
@@ -18,9 +24,25 @@ class IndexTable:
         return self.printed.by_year(self.roles.get(role))
 
     def frequency_scale(self) -> int:
-        """100 where most of the frequencies are in percent."""
-        values = [number.value for number in self["frequency"].values()]
-        return 100 if sum(value > 1 for value in values) > len(values) / 2 else 1
+        """100 where the frequencies are in percent: many exceed 1, or far exceed the counts'."""
+        n, frequencies = self["n"], self["frequency"]
+        most = {
+            y: 10 * k.value / n[y].value
+            for y, k in self["positives"].items()
+            if y in n and n[y].value
+        }
+        large = [f.value > min(1, most.get(year, 1)) for year, f in frequencies.items() if f.value]
+        return 100 if sum(large) > max(1, len(large) / 4) or (large and all(large)) else 1
+
+    def over_mean(self) -> dict[str, Number]:
+        """The index over its mean across the years that have one."""
+        index = self["index"]
+        whole, scaled = total(index.values()), {}
+        for year, own in index.items():
+            rest = Span(whole.value - own.value, whole.low - own.low, whole.high - own.high)
+            span = carry(lambda own, rest: len(index) * own / (own + rest), own, rest)
+            scaled[year] = replace(own, value=span.value, low=span.low, high=span.high)
+        return scaled
 
     def positives(self) -> dict[str, int]:
         """As printed, or else read back from the frequency."""
@@ -31,6 +53,11 @@ class IndexTable:
         return implied | {year: int(number.value) for year, number in self["positives"].items()}
 
 
+def cv_of_log_error(se: float) -> float:
+    # Uncapped, an error that is no logarithm's would overflow, and so fit anything.
+    return math.sqrt(math.expm1(min(se, 9) ** 2))
+
+
 @dataclass(frozen=True)
 class Convention:
     """How a table's limits follow from its other columns."""
@@ -39,18 +66,50 @@ class Convention:
     lognormal: bool = True
     z: float = 2
     cv_scale: int = 1  # 100 for a CV in percent
+    spread: str = "cv"  # the role that gives the limits their width
+    error_of: str | None = None  # the role whose standard error the spread is
+    logged: bool = False  # the spread is the standard error of the index's logarithm
+    t_from: str | None = None  # the count that gives each year its own t, in place of z
+
+    def centres(self, table: IndexTable) -> dict[str, Number]:
+        return table[self.base] or (table.over_mean() if self.base == "scaled" else {})
+
+    def cvs(self, table: IndexTable) -> dict[str, tuple[Span, list[Number]]]:
+        """Each year's CV as a proportion, and the numbers that give it."""
+
+        def cv(spread: float, whole: float = self.cv_scale) -> float:
+            return cv_of_log_error(spread / whole) if self.logged else spread / whole
+
+        inputs = {year: [spread] for year, spread in table[self.spread].items()}
+        if self.error_of:
+            wholes = table[self.error_of]
+            inputs = {year: [*own, wholes[year]] for year, own in inputs.items() if year in wholes}
+        return {year: (carry(cv, *own), own) for year, own in inputs.items()}
 
     def limit(self, sign: int, centre: float, cv: float, z: float) -> float:
-        cv /= self.cv_scale
         if self.lognormal:
-            return centre * math.exp(sign * z * math.sqrt(math.log1p(cv**2)))
+            return centre * exp(sign * z * sqrt(log1p(cv**2)))
         return centre * (1 + sign * z * cv)
 
-    def rule(self, sign: int) -> str:
-        base = "The scaled index" if self.base == "scaled" else "The index"
+    def multiplier(self, sign: int, centre: float, cv: float, limit: float) -> float:
+        """The z that gives this limit."""
         if self.lognormal:
-            return f"{base} {'×' if sign > 0 else '÷'} exp({self.z:.4g} √ln(1 + CV²))."
-        return f"{base} × (1 {'+' if sign > 0 else '−'} {self.z:.4g} CV)."
+            return sign * math.log(limit / centre) / math.sqrt(math.log1p(cv**2))
+        return sign * (limit / centre - 1) / cv
+
+    @property
+    def spread_name(self) -> str:
+        return "CV" if self.spread == "cv" else "SE"
+
+    def rule(self, sign: int) -> str:
+        base, z = NAMES[self.base].capitalize(), "t" if self.t_from else f"{self.z:.4g}"
+        terms = [f"CV = SE over {NAMES[self.error_of]}"] if self.error_of else []
+        terms += [f"t on {self.t_from} − 1 degrees of freedom"] if self.t_from else []
+        end = f", with {' and '.join(terms)}." if terms else "."
+        if self.lognormal:
+            sigma = self.spread_name if self.logged else "√ln(1 + CV²)"
+            return f"{base} {'×' if sign > 0 else '÷'} exp({z} {sigma}){end}"
+        return f"{base} × (1 {'+' if sign > 0 else '−'} {z} CV){end}"
 
 
 def proportion_checks(table: IndexTable) -> Iterator[Check]:
@@ -74,21 +133,21 @@ def proportion_checks(table: IndexTable) -> Iterator[Check]:
 
 
 def scaled_checks(table: IndexTable) -> Iterator[Check]:
-    index = table["index"]
-    inputs, whole = list(index.values()), total(index.values())
-    for year, scaled in table["scaled"].items():
-        if own := index.get(year):
-            rest = Span(whole.value - own.value, whole.low - own.low, whole.high - own.high)
-            span = carry(lambda own, rest: len(index) * own / (own + rest), own, rest)
-            yield Check(
-                scaled, inputs, span, "The index over its mean across the years that have one."
-            )
+    inputs, over_mean = list(table["index"].values()), table.over_mean()
+    rule = "The index over its mean across the years that have one."
+
+    def formula(position: int, *values: float) -> float:
+        return values[position] / (sum(values) / len(values))
+
+    for position, (year, span) in enumerate(over_mean.items()):
+        if scaled := table.printed.get(year, table.roles.get("scaled")):
+            yield Check(scaled, inputs, span, rule, formula=partial(formula, position))
 
 
-def cv_checks(table: IndexTable, cv_scale: int) -> Iterator[Check]:
-    index, se = table["index"], table["se"]
+def cv_checks(table: IndexTable, cv_scale: int, error_of: str = "index") -> Iterator[Check]:
+    index, se = table[error_of], table["se"]
+    rule = f"The standard error over {NAMES[error_of]}."
     for year, cv in table["cv"].items():
-        rule = "The standard error over the index."
         yield from recompute(
             cv, rule, lambda se, i: cv_scale * se / i, se.get(year), index.get(year)
         )
@@ -101,19 +160,28 @@ def limit_checks(
     z: Span | None = None,
 ) -> Iterator[Check]:
     """`z` stands in for the convention's where it is itself known only within an interval."""
-    centres, cvs, errors, index = table[convention.base], table["cv"], table["se"], table["index"]
-    z = z or Span(convention.z, convention.z, convention.z)
+    centres, cvs = convention.centres(table), convention.cvs(table)
+    counts = table[convention.t_from] if convention.t_from else {}
     for sign, role in zip((-1, 1), pair, strict=True):
+        rule = convention.rule(sign)
+        # Workbooks show the formula, and their papers all take limits straight from the CV.
+        is_plain = convention == Convention(convention.base, convention.lognormal, convention.z)
+        formula = partial(convention.limit, sign, z=convention.z) if is_plain else None
         for year, limit in table[role].items():
-            if year in cvs:
-                cv, inputs = cvs[year], [cvs[year]]
-            elif year in errors and year in index:
-                inputs = [errors[year], index[year]]
-                cv = carry(lambda se, i: convention.cv_scale * se / i, *inputs)  # type: ignore[assignment]
-            else:
+            if year not in centres or year not in cvs or (convention.t_from and year not in counts):
                 continue
-            if centre := centres.get(year):
-                span = carry(convention.limit, Span(sign, sign, sign), centre, cv, z)
-                if limit.value == 0 and span.high < 0:
-                    span = Span(0, 0, 0)  # authors cut a negative limit off at zero
-                yield Check(limit, [centre, *inputs], span, convention.rule(sign))
+            centre, (cv, inputs), times = centres[year], cvs[year], z or exactly(convention.z)
+            if convention.t_from:
+                times = exactly(float(stdtrit(max(counts[year].value - 1, 1), 0.975)))
+                inputs = [*inputs, counts[year]]
+            if convention.error_of == convention.base and not convention.lognormal:
+                # By way of the CV, the centre's rounding would count twice.
+                span = carry(
+                    lambda s, c, se, z: c + s * z * se, exactly(sign), centre, inputs[0], times
+                )
+            else:
+                span = carry(convention.limit, exactly(sign), centre, cv, times)
+            if limit.value == 0 and -math.inf < span.low < 0:
+                # Authors cut a negative limit off at zero.
+                span = Span(max(0, span.value), 0, max(0, span.high))
+            yield Check(limit, [centre, *inputs], span, rule, formula=formula)

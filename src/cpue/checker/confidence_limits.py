@@ -1,0 +1,258 @@
+"""Work out from a table's own numbers how its confidence limits were made."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from statistics import median
+
+from scipy.special import ndtr, ndtri, stdtridf
+
+from cpue.audit.ledger import Check, Note, bound, recompute
+from cpue.audit.printed import Number
+from cpue.audit.rules.index import NAMES, Convention, IndexTable, limit_checks
+from cpue.audit.span import Span, carry, exactly, most_shared
+from cpue.checker.conventions import cv_scales
+from cpue.checker.readings import Reading, best_of, failing_years, holds, is_slight, misses
+
+Pair = tuple[str, str]
+
+_USUAL_Z = (2, 1.96, float(ndtri(0.975)))
+# Student's t for 95% limits, from 28 degrees of freedom up, and its value at 8.
+_LARGE_SAMPLE_T, _LARGEST_LIKELY_T = Span(2, 1.959, 2.05), 2.31
+# A year is far out if its z is this many times beyond those of enough years that are alike.
+_FAR, _ALIKE, _ENOUGH_YEARS = 2, 1.5, 5
+
+
+@dataclass(frozen=True)
+class _Trial:
+    convention: Convention
+    checks: list[Check]
+    anchors: tuple[Number, ...] = ()  # the limits that gave z, where it is not a usual one
+
+
+def read_limits(table: IndexTable, pair: Pair) -> list[Reading]:
+    """By the CV and by the SE where a convention gives them; otherwise by what still must hold."""
+    if not (table[pair[0]] or table[pair[1]]):
+        return []
+    bases = [base for base in NAMES if table[base]][:: 1 if pair[0] == "lcl" else -1]
+    shapes = [list(_shapes(table, role, bases)) for role in ("cv", "se", "log_se") if table[role]]
+    if exact := [reading for own in shapes if (reading := _by_convention(table, own, pair))]:
+        return [exact[0], *(Reading(other.results) for other in exact[1:])]
+    balance = _by_balance(table, bases, pair)
+    readings = [balance or _by_order(table, bases, pair)]
+    if shapes:
+        readings.append(_by_other_years(table, [s for s in shapes[0] if s.base in bases], pair))
+    return readings
+
+
+def _shapes(table: IndexTable, spread: str, bases: list[str]) -> Iterator[Convention]:
+    """Every convention but for its z, the likelier first."""
+    scales = cv_scales(table) if spread == "cv" else (1,)
+    wholes: Sequence[str | None] = bases if spread == "se" else [None] if spread == "cv" else []
+    # Limits may be those of a scaled index that is not printed.
+    for scale, base in product(scales, dict.fromkeys([*bases, "scaled"])):
+        shape = Convention(base, cv_scale=scale, spread=spread)
+        for whole, lognormal in product(wholes, (True, False)):
+            yield replace(shape, error_of=whole, lognormal=lognormal)
+        yield replace(shape, logged=True)
+
+
+def _implied_z(table: IndexTable, shape: Convention, role: str, sign: int) -> dict[Number, Span]:
+    """The z of each limit that has the digits to show it."""
+    centres, cvs = shape.centres(table), shape.cvs(table)
+    implied = {
+        limit: carry(shape.multiplier, exactly(sign), centres[year], cvs[year][0], limit)
+        for year, limit in table[role].items()
+        if limit.value and year in centres and year in cvs
+    }
+    return {limit: z for limit, z in implied.items() if z.width < math.inf}
+
+
+def _trials(table: IndexTable, shapes: list[Convention], pair: Pair) -> Iterator[_Trial]:
+    """The usual multipliers, then each year's t, then the z that the most limits share."""
+    usual = [replace(shape, z=z) for shape in shapes for z in _USUAL_Z]
+    by_year = [
+        replace(s, t_from=count) for count in ("n", "positives") if table[count] for s in shapes
+    ]
+    half = len(table[pair[0]].keys() | table[pair[1]].keys()) / 2
+    for convention in usual + by_year:
+        checks, failing = [], set()
+        for check in limit_checks(table, convention, pair):
+            checks.append(check)
+            failing |= failing_years([check])
+            if len(failing) > half:
+                break
+        else:
+            yield _Trial(convention, checks)
+    for shape in shapes:
+        implied = _implied_z(table, shape, pair[0], -1) | _implied_z(table, shape, pair[1], 1)
+        held = zip(implied, most_shared(list(implied.values())), strict=True)
+        shared = [limit for limit, is_held in held if is_held]
+        if len({limit.row for limit in shared}) < 3:
+            continue
+        floor = max(shared, key=lambda limit: implied[limit].low)
+        ceiling = min(shared, key=lambda limit: implied[limit].high)
+        low, high = sorted((implied[floor].low, implied[ceiling].high))
+        if low > 0:
+            z = Span((low + high) / 2, low, high)
+            convention = replace(shape, z=z.value)
+            yield _Trial(
+                convention, list(limit_checks(table, convention, pair, z)), (floor, ceiling)
+            )
+
+
+def _by_convention(table: IndexTable, shapes: list[Convention], pair: Pair) -> Reading | None:
+    """The first convention that fits every year, or else the one that misses the fewest."""
+    best, fewest = None, math.inf
+    for trial in _trials(table, shapes, pair):
+        if trial.checks and (failing := len(failing_years(trial.checks))) < fewest:
+            best, fewest = trial, failing
+            if not failing:
+                break
+    if best is None or not holds(best.checks):
+        return None
+    convention, missed = best.convention, misses(best.checks)
+    if missed and all(map(is_slight, missed)):
+        # Each year may have a t of its own, from degrees of freedom that are not printed.
+        any_t = limit_checks(table, replace(convention, t_from=None), pair, _LARGE_SAMPLE_T)
+        if not misses(any_t):
+            return None
+    reading = Reading(cv_scale=convention.cv_scale if convention.spread == "cv" else None)
+    reading.results += [
+        replace(check, inputs=[*check.inputs, *best.anchors])
+        for check in best.checks
+        if check.target not in best.anchors
+    ]
+    reading.results += [
+        Note(anchor, "It gives the other limits their z, so it is no check.")
+        for anchor in best.anchors
+    ]
+    z = f"z = {convention.z:.3g}"
+    if convention.t_from:
+        z = f"each year's t on {convention.t_from} − 1 degrees of freedom"
+    elif not best.anchors:
+        as_good = {
+            f"{other:.3g}"
+            for other in _USUAL_Z
+            if len(misses(limit_checks(table, replace(convention, z=other), pair))) <= len(missed)
+        }
+        z = "z = 1.96 or 2 (too few digits to tell which)" if len(as_good) > 1 else z
+    elif 1.96 < convention.z < _LARGEST_LIKELY_T:
+        z += f", which is t on about {stdtridf(0.975, convention.z):.0f} degrees of freedom"
+    else:
+        level = 2 * ndtr(convention.z) - 1
+        reading.warnings.append(
+            f"With {z}, the {convention.spread_name}s make these {level:.1%} limits. Is that meant?"
+        )
+    reading.conclusions.append(f"{_described(convention)}, with {z}.")
+    if convention.logged:
+        reading.conclusions.append(f"They take the {convention.spread_name} as a log-scale SE.")
+    return reading
+
+
+def _described(shape: Convention) -> str:
+    form = "lognormal" if shape.lognormal else "symmetric"
+    return f"The limits belong to {NAMES[shape.base]} and are {form}"
+
+
+def _by_balance(table: IndexTable, bases: list[str], pair: Pair) -> Reading | None:
+    """Limits that balance about the index, whatever their width."""
+
+    def checks(shape: Convention) -> list[Check]:
+        rule = f"As far above {NAMES[shape.base]} as the lower limit is below it"
+        rule += ", as a ratio." if shape.lognormal else "."
+
+        def mirror(centre: float, lower: float) -> float:
+            return centre**2 / lower if shape.lognormal else 2 * centre - lower
+
+        centres, uppers = table[shape.base], table[pair[1]]
+        return [
+            check
+            for year, lower in table[pair[0]].items()
+            if lower.value  # a limit at zero may have been cut off
+            for check in recompute(uppers.get(year), rule, mirror, centres.get(year), lower)
+        ]
+
+    shapes = [Convention(*each) for each in product(bases, (True, False))]
+    shape = min(shapes, key=lambda shape: len(misses(checks(shape))), default=None)
+    if shape is None:
+        return None
+    best = checks(shape)
+    agreeing = sum(check.status == "agrees" for check in best)
+    if agreeing <= len(best) / 2 or any(map(is_slight, misses(best))):
+        return None
+    return Reading([*best, *_order(table, shape.base, pair)], [f"{_described(shape)}."])
+
+
+def _order(table: IndexTable, base: str, pair: Pair) -> Iterator[Check]:
+    centres, rule = table[base], f"The limits lie on either side of {NAMES[base]}."
+    for year, centre in centres.items():
+        if lower := table.printed.get(year, table.roles.get(pair[0])):
+            yield bound(lower, rule, centre, high=centre.high)
+        if upper := table.printed.get(year, table.roles.get(pair[1])):
+            yield bound(upper, rule, centre, low=centre.low)
+
+
+def _by_order(table: IndexTable, bases: list[str], pair: Pair) -> Reading:
+    reading = best_of(
+        (_order(table, base, pair) for base in bases),
+        "The limits do not enclose the index",
+        "Are they those of another column?",
+    )
+    uppers = table[pair[1]]
+    reading.results += [
+        bound(lower, "The lower limit is below the upper.", uppers[year], high=uppers[year].high)
+        for year, lower in table[pair[0]].items()
+        if year in uppers
+    ]
+    reading.warnings = reading.warnings or [
+        "The limits are not shown to be lognormal or symmetric, as a bootstrap's would not be, so "
+        "only their order was checked. How were they made?"
+    ]
+    return reading
+
+
+def _by_other_years(table: IndexTable, shapes: list[Convention], pair: Pair) -> Reading:
+    """With no exact convention, an upper limit can still be far from what the other years' imply.
+
+    The lower limit is no guide: in a sparse year a bootstrap takes it almost to zero.
+    """
+
+    def scatter(implied: dict[Number, Span]) -> float:
+        middle = median(z.value for z in implied.values())
+        apart = (
+            sum(min(abs(z.value / middle - 1), 1) for z in implied.values())
+            if middle > 0
+            else math.inf
+        )
+        return apart / len(implied)
+
+    likely = [shape for shape in shapes if shape.cv_scale == shapes[0].cv_scale]
+    options = {shape: found for shape in likely if (found := _implied_z(table, shape, pair[1], 1))}
+    if not options:
+        return Reading()
+    shape = min(options, key=lambda shape: scatter(options[shape]))
+    implied = options[shape]
+    ranked = sorted(implied, key=lambda limit: implied[limit].value)
+    name, ends = shape.spread_name, (ranked[0], ranked[-1])
+    extent = " to ".join(f"{implied[limit].value:.3g} in {limit.row}" for limit in ends)
+    reading = Reading(
+        warnings=[
+            f"No single z gives the limits from the {name}s: for the upper limit it runs from "
+            f"{extent}. How were they made?"
+        ]
+    )
+    for odd in ends if len(ranked) > _ENOUGH_YEARS else ():
+        others = [implied[limit] for limit in ranked if limit is not odd]
+        if max(z.low for z in others) > _ALIKE * min(z.high for z in others):
+            continue
+        low, high = others[0].value, others[-1].value
+        allowed = Span(median(z.value for z in others), low / _FAR, high * _FAR)
+        rule = f"The other years' limits have z from {low:.3g} to {high:.3g}; this is far outside."
+        reading.results += [
+            replace(check, rule=rule)
+            for check in misses(limit_checks(table, shape, pair, allowed))
+            if check.target is odd
+        ]
+    return reading
