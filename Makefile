@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book test lab data lint test-book test-wheel benchmark sweep
+.PHONY: book test lab data lint test-book test-wheel test-lowest benchmark sweep
 
 book: $(READY)
 	$(BIN)/cpue book .
@@ -28,6 +28,9 @@ test-book: $(READY)
 
 test-wheel: $(READY)
 	$(BIN)/pytest -m installed
+
+test-lowest: $(READY)
+	$(BIN)/pytest -m lowest
 
 benchmark: $(READY)
 	$(BIN)/python tests/benchmark/run.py

@@ -1,56 +1,79 @@
-"""Every command from a wheel, in a new environment outside the checkout: `make test-wheel`."""
+"""Every command from a wheel, in a new environment outside the checkout.
+
+`make test-wheel` uses the locked versions, and `make test-lowest` the lowest that we declare.
+"""
 
 import os
+import shlex
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 from conftest import TOP, run_process, small_survey
+from packaging.requirements import Requirement
+from packaging.version import Version
 
-pytestmark = pytest.mark.installed
+UV = Path(sys.executable).parent / "uv"
+# Those that lean most on the libraries, and are quick.
+QUICK_TESTS = ["assessment", "check", "folder", "model", "promises", "reader", "recipe", "results"]
 
 
-def test_the_wheel(tmp_path):
-    def run(*command):
+class Installation:
+    """An empty environment in `folder`, and our wheel beside it."""
+
+    def __init__(self, folder):
+        self.folder, self.scripts = folder, folder / "env" / "bin"
+        self.run(UV, "build", "--wheel", "--out-dir", "dist", TOP)
+        self.run(UV, "venv", "--python", sys.executable, "env")
+        [self.wheel] = (folder / "dist").glob("*.whl")
+
+    def run(self, *command):
         clean = {name: value for name, value in os.environ.items() if not name.startswith("CPUE_")}
-        result = run_process(*command, cwd=tmp_path, env=clean)
-        assert result.status == 0, result.err[-3000:]
+        result = run_process(*command, cwd=self.folder, env=clean)
+        assert result.status == 0, result.out[-3000:] + result.err[-3000:]
         return result.out
 
-    uv, scripts = Path(sys.executable).parent / "uv", tmp_path / "env" / "bin"
-    run(uv, "build", "--wheel", "--out-dir", "dist", TOP)
-    run(
-        uv,
-        "export",
-        "--project",
-        TOP,
-        "--frozen",
-        "--no-emit-project",
-        "--no-hashes",
-        "-o",
-        "locked.txt",
-    )
-    run(uv, "venv", "--python", sys.executable, "env")
-    [wheel] = (tmp_path / "dist").glob("*.whl")
-    run(
-        uv,
-        "pip",
-        "install",
-        "--python",
-        scripts / "python",
-        "--compile-bytecode",
-        "--constraint",
-        "locked.txt",
-        wheel,
-    )
+    def pip(self, action, *arguments):
+        return self.run(UV, "pip", action, "--python", self.scripts / "python", *arguments)
 
-    cpue = scripts / "cpue"
-    assert "5279.5" in run(cpue, "verify")
-    small_survey().to_csv(tmp_path / "sets.csv", index=False)
-    run(cpue, "init", "sets.csv", "--out", "recipe.toml")
-    run(cpue, "fit", "sets.csv", "--recipe", "recipe.toml", "--out", "results")
-    assert "lognormal, with z = 2" in run(cpue, "check", "results/index.csv")
-    run(cpue, "book", "my book")
-    pages = tmp_path / "my book" / "_build" / "html"
-    assert (pages / "index.html").exists()
-    assert "make data" in (pages / "notebooks" / "wp05.html").read_text(encoding="utf-8")
+    def try_every_command(self):
+        def cpue(line):
+            return self.run(self.scripts / "cpue", *shlex.split(line))
+
+        assert "--first-fleet" in cpue("export --help")
+        assert "5279.5" in cpue("verify")
+        small_survey().to_csv(self.folder / "sets.csv", index=False)
+        cpue("init sets.csv --out recipe.toml")
+        cpue("fit sets.csv --recipe recipe.toml --out results")
+        assert "lognormal, with z = 2" in cpue("check results/index.csv")
+        cpue("export --out printed --years 1950 2022")
+        cpue("book 'my book'")
+        pages = self.folder / "my book" / "_build" / "html"
+        assert (pages / "index.html").exists()
+        assert "make data" in (pages / "notebooks" / "wp05.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.installed
+def test_the_wheel(tmp_path):
+    new = Installation(tmp_path)
+    locked = new.run(UV, "export", "--project", TOP, "--frozen", "--no-emit-project", "--no-hashes")
+    (tmp_path / "locked.txt").write_text(locked)
+    new.pip("install", "--constraint", "locked.txt", new.wheel)
+    new.try_every_command()
+
+
+@pytest.mark.lowest
+def test_the_lowest_versions_that_we_declare(tmp_path):
+    new, project = Installation(tmp_path), TOP / "pyproject.toml"
+    new.pip("install", "--resolution", "lowest-direct", "-r", project, new.wheel)
+    new.pip("install", "hypothesis", "openpyxl", "pytest", "pytest-xdist")
+
+    # A floor that cannot be installed beside the others would go untried.
+    installed = dict(line.split("==") for line in new.pip("list", "--format", "freeze").split())
+    for needed in map(Requirement, tomllib.loads(project.read_text())["project"]["dependencies"]):
+        [floor] = (each.version for each in needed.specifier if each.operator in (">=", "=="))
+        assert Version(installed[needed.name]) == Version(floor), needed
+
+    new.try_every_command()
+    new.run(new.scripts / "pytest", "-n2", *(TOP / f"tests/test_{name}.py" for name in QUICK_TESTS))
