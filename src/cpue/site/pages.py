@@ -38,6 +38,14 @@ def chapter_page(chapter: str) -> str:
     return f"../notebooks/{chapter}.html"
 
 
+def note_link(paper: Paper) -> str:
+    return f'<a href="../notes/{paper.spec.chapter}.html">note</a>'
+
+
+def workbook_link(paper: Paper, text: str = "workbook") -> str:
+    return f'<a href="../_static/{paper.spec.chapter}.xlsx" download>{escape(text)}</a>'
+
+
 def scoreboard(findings: list[Finding]) -> str:
     def line(name: str, entries: list[Entry], own: list[Finding]) -> list[str]:
         counts = Counter(entry.status for entry in entries)

@@ -1,0 +1,74 @@
+"""A note for the panel on each paper, made of what its executed chapter shows."""
+
+from html import escape
+from pathlib import Path
+
+from cpue.audit.paper import Paper
+from cpue.book.display import series_of, tag
+from cpue.book.findings import Finding, gather
+from cpue.book.printed_tables import anchor
+from cpue.site.notebooks import marked_outputs
+from cpue.site.pages import chapter_page, ledgers, workbook_link
+
+_STANDINGS = (
+    "A finding is <i>proved</i> if it follows from the printed numbers, <i>inferred</i> if it is "
+    "our best reading of them, and <i>open</i> if we have no reading. We do not have the set "
+    "records. The authors do, and may well have an answer."
+)
+
+
+def title(paper: Paper) -> str:
+    return f"Note for the panel on {escape(paper.id)}"
+
+
+def listing() -> str:
+    items = (
+        f'<li><a href="../notes/{paper.spec.chapter}.html">{escape(paper.id)}</a>: '
+        f"{escape(paper.spec.subject)}</li>"
+        for paper in ledgers()
+    )
+    return f"<ul>{''.join(items)}</ul>"
+
+
+def _heading(finding: Finding) -> str:
+    link = f'<a href="#{anchor("finding", finding.title)}">{escape(finding.title)}</a>'
+    return f"<b>{link}.</b> {tag(finding.standing)}"
+
+
+def _findings(findings: list[Finding]) -> str:
+    """Those that bear on the index are given whole. Of the others, the title leads the question."""
+    weighty = [finding for finding in findings if finding.consequence == "index"]
+    stated = "".join(
+        f"<li>{_heading(f)} {escape(f.text)}"
+        f"<p><i>To ask the authors:</i> {escape(f.question)}</p></li>"
+        for f in weighty
+    )
+    asked = "".join(
+        f"<li>{_heading(f)} {escape(f.question)}</li>" for f in findings if f not in weighty
+    )
+    return (
+        "<h2>What bears on the index or its weight</h2>"
+        + (f"<ol>{stated}</ol>" if stated else "<p>We found nothing that does.</p>")
+        + f'<h2>Lesser questions for the authors</h2><ol start="{len(weighty) + 1}">{asked}</ol>'
+        * bool(asked)
+    )
+
+
+def note(paper: Paper, executed: Path) -> str:
+    spec, chapter = paper.spec, chapter_page(paper.spec.chapter)
+    verdict = "".join(html for html, _ in marked_outputs(executed, "cpue_verdict"))
+    figures = "".join(html for _, html in marked_outputs(executed, "cpue_index_figure"))
+    from_chapter = (
+        f'<h2>Verdict</h2><div class="cpue-verdict">{verdict}</div>'
+        f"{figures}{_findings(gather([executed]))}"
+    ).replace('href="#', f'href="{chapter}#')
+    return (
+        f'<section class="cpue-note"><h1>{title(paper)}</h1>'
+        f"<p>{escape(series_of(spec.authors.split(' and ')))} ({spec.year}). "
+        f"<i>{escape(spec.title)}.</i></p>"
+        f'<p class="cpue-screen"><button class="cpue-button" type="button" onclick="print()">'
+        f'Print this note</button> <a href="{chapter}">The chapter</a> shows the working, and '
+        f"{workbook_link(paper, 'the workbook')} repeats the arithmetic in cell formulas.</p>"
+        f'{from_chapter}<p class="cpue-small">{_STANDINGS} The working is in the chapter on '
+        f"{escape(spec.short)} of <i>Shark indices, reproduced</i>.</p></section>"
+    )
