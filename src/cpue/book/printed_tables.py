@@ -12,6 +12,8 @@ from cpue.book.display import LONG_TABLE, block, tag
 from cpue.report.tables import scrolling_table
 
 SYMBOLS = {"agrees": "✓", "differs": "✗", "unchecked": ""}
+_REVEALS = '<b class="cpue-reveals">†</b>'
+_TOOLTIP_INPUTS = 4
 
 
 def anchor(*names: str) -> str:
@@ -23,6 +25,14 @@ def like(number: Number, value: float) -> str:
     """A value with the printed number's digits."""
     places = len(number.text.partition(".")[2])
     return "<.0001" if places and 0 < value < 1e-6 else f"{value:z.{places}f}"
+
+
+def finely(number: Number, value: float) -> str:
+    """A value with up to two digits more than the printed number, and no trailing zeros."""
+    places = len(number.text.partition(".")[2]) + 2
+    if 0 < abs(value) < 10 ** (1 - places):
+        return f"{value:.2g}"
+    return f"{value:z.{places}f}".rstrip("0").removesuffix(".")
 
 
 def our_value(entry: Entry) -> str:
@@ -38,16 +48,29 @@ def our_value(entry: Entry) -> str:
     return f"at most {text}" if number.value > span.high else f"at least {text}"
 
 
+def _tooltip(entry: Entry) -> str:
+    """All that JupyterLab can show, since the book's scripts do not run there."""
+    lines, check = [f"{entry.status.capitalize()}. {entry.rule}"], entry.check
+    if check and check.confirms:
+        ends = dict.fromkeys(finely(entry.number, end) for end in (check.span.low, check.span.high))
+        lines.append(f"The rule gives {' to '.join(ends)}.")
+    if check:
+        lines += [f"{number.place}: {number.text}" for number in check.inputs[:_TOOLTIP_INPUTS]]
+        lines += [f"… {len(check.inputs)} inputs in all"] * (len(check.inputs) > _TOOLTIP_INPUTS)
+    return "&#10;".join(map(escape, lines))
+
+
 def _cell(entry: Entry, beside: Collection[Key]) -> str:
     text, ours = escape(entry.number.text), escape(our_value(entry))
+    in_view = entry.number.key in beside
     if entry.status == "differs":
         text = f"<mark>{text} ✗ <small>{ours}</small></mark>"
     else:
-        kind = "cpue-ours cpue-beside" if entry.number.key in beside else "cpue-ours"
-        text += f'<span class="cpue-sign">{SYMBOLS[entry.status]}</span>'
-        text += f'<small class="{kind}">{ours}</small>' * bool(ours)
-    note = escape(f"{entry.status.capitalize()}. {entry.rule}")
-    name = anchor(*entry.number.key)
+        kind = "cpue-ours cpue-beside" if in_view else "cpue-ours"
+        sign = SYMBOLS[entry.status] + _REVEALS * bool(entry.reveals)
+        text += f'<span class="cpue-sign">{sign}</span>'
+        text += f'<small class="{kind}">{ours}</small>' * (in_view or entry.status == "agrees")
+    name, note = anchor(*entry.number.key), _tooltip(entry)
     # The book drops an id that a page repeats; `data-cell` stays, for its script.
     return f'<td class="number" id="{name}" data-cell="{name}" title="{note}">{text}</td>'
 
@@ -65,7 +88,9 @@ def _tally(entries: list[Entry]) -> str:
         "unchecked": "{:,} unchecked",
     }
     parts = [words[status].format(counts[status]) for status in STATUSES if counts[status]]
-    return re.sub(r"(?<= 1 )(agree|differ)", r"\1s", " · ".join(parts))
+    if revealing := sum(bool(entry.reveals) for entry in entries):
+        parts.append(f"{_REVEALS} {revealing} may be right, and tell us something")
+    return re.sub(r"(?<= 1 )(agree|differ|may be right, and tell)", r"\1s", " · ".join(parts))
 
 
 def _text_body(entries: list[Entry], beside: Collection[Key]) -> tuple[str, list[str]]:
@@ -121,7 +146,9 @@ def printed_table(
     head, lines = (
         _text_body(entries, beside) if name == "text" else _table_body(table, kept, ledger, beside)
     )
-    kinds = {entry.check.evidence for entry in entries if entry.check}
+    kinds = {
+        entry.check.evidence for entry in entries if entry.check and entry.status != "unchecked"
+    }
     tags = (
         [tag("printed")]
         + [tag("recomputed")] * ("arithmetic" in kinds)
@@ -146,3 +173,15 @@ def printed_table(
     return block(
         content, caption, len(lines) > LONG_TABLE if fold is None else fold, anchor=anchor(name)
     )
+
+
+def without_repeated_ids(page: str) -> str:
+    """Where a page shows a table twice, links lead to the first. A heading keeps its id."""
+    taken = set(re.findall(r'<(?:section|span) id="([^"]+)"', page))
+
+    def first_only(match: re.Match[str]) -> str:
+        repeated = match[2] in taken
+        taken.add(match[2])
+        return match[1] if repeated else match[0]
+
+    return re.sub(r'(<(?:td|figure|details) class="[^"]*") id="([^"]+)"', first_only, page)

@@ -1,7 +1,7 @@
 """The book's Sphinx extension: computed blocks, the findings' check, and notebook downloads."""
 
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -14,13 +14,15 @@ from sphinx.util.docutils import SphinxDirective
 
 from cpue.book.display import stylesheet
 from cpue.book.findings import Finding, gather, unexplained
-from cpue.site import ledger_page, pages, reference_pages, validation_page
+from cpue.book.printed_tables import without_repeated_ids
+from cpue.site import ledger_page, notes, pages, reference_pages, validation_page
 from cpue.site.notebooks import marked_outputs, read_chapter, with_code_folded
 
 __all__ = ["read_chapter", "setup"]
 
 _BLOCKS: dict[str, Callable[..., str]] = {
     "ledger": lambda: ledger_page.FORM,
+    "notes": notes.listing,
     "method-evidence": pages.method_evidence,
     **validation_page.BLOCKS,
     "colophon": pages.colophon,
@@ -36,6 +38,9 @@ _BLOCKS_OF_FINDINGS: dict[str, Callable[..., str]] = {
     "headlines": pages.headlines,
     "findings": pages.cards,
 }
+_STYLES = ("book.css", "numbers.css", "print.css")
+# What marks a page as needing the ledger's data, and the script that uses them there.
+_LEDGER_SCRIPTS = {'id="ledger"': "ledger.js", 'data-paper="': "numbers.js"}
 
 
 class Computed(SphinxDirective):
@@ -90,6 +95,13 @@ def _fill_in_findings(app: Sphinx, tree: nodes.document, _: str) -> None:
             )
 
 
+def _notes(app: Sphinx) -> Iterator[tuple[str, dict[str, str], str]]:
+    for paper in pages.ledgers():
+        if (chapter := f"notebooks/{paper.spec.chapter}") in app.env.found_docs:
+            page = {"title": notes.title(paper), "body": notes.note(paper, _executed(app, chapter))}
+            yield f"notes/{paper.spec.chapter}", page, "page.html"
+
+
 def _add_papers_to_bibliography(app: Sphinx, config: Config) -> None:
     path = Path(app.outdir).parent / "papers.bib"
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -105,11 +117,11 @@ def _add_papers_to_bibliography(app: Sphinx, config: Config) -> None:
 
 
 def _write_static_files(app: Sphinx) -> None:
-    own = files("cpue.site") / "static"
-    contents = ledger_page.ledger_files() | {
-        "cpue.css": stylesheet().encode() + (own / "book.css").read_bytes(),
-        "book.js": (own / "book.js").read_bytes(),
-        "ledger.js": (own / "ledger.js").read_bytes(),
+    own = {path.name: path.read_bytes() for path in (files("cpue.site") / "static").iterdir()}
+    contents = {
+        **ledger_page.ledger_files(),
+        **{name: script for name, script in own.items() if name.endswith(".js")},
+        "cpue.css": stylesheet().encode() + b"".join(own[name] for name in _STYLES),
         # Shipped with the book, so that the pages ask nothing of the network.
         "tex-svg-full.js": (files("mathjax") / "static/mathjax/es5/tex-svg-full.js").read_bytes(),
     }
@@ -131,6 +143,13 @@ def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], tre
         context["ipynb_source"] = f"{page}.ipynb"
 
 
+def _finish_tables(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: object) -> None:
+    body = context["body"] = without_repeated_ids(context.get("body", ""))
+    if needed := [script for mark, script in _LEDGER_SCRIPTS.items() if mark in body]:
+        for script in ("ledger-data.js", "explain.js", *needed):
+            app.add_js_file(script, loading_method="defer")
+
+
 def _allow_parallel_chapters(app: Sphinx, _: Config) -> None:
     """Jupyter Book always loads this extension, which does not say that it is safe; it is idle."""
     if numbering := app.extensions.get("sphinx_multitoc_numbering"):
@@ -150,5 +169,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("env-check-consistency", _write_downloads)
     app.connect("env-check-consistency", _require_findings)
     app.connect("doctree-resolved", _fill_in_findings)
+    app.connect("html-collect-pages", _notes)
     app.connect("html-page-context", _offer_notebook, priority=500)
+    app.connect("html-page-context", _finish_tables)
     return {"parallel_read_safe": True}

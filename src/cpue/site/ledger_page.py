@@ -1,9 +1,12 @@
 """The ledger in the browser: its data, its downloads and the form that filters it."""
 
 import json
+from collections import defaultdict
 
-from cpue.audit.ledger import ledger_frame
-from cpue.book.printed_tables import anchor, our_value
+from cpue.audit.ledger import Entry, ledger_frame
+from cpue.audit.printed import Number
+from cpue.audit.span import Span
+from cpue.book.printed_tables import anchor, finely, our_value
 from cpue.report.spreadsheets import csv_bytes, workbook_bytes
 from cpue.site.pages import all_entries, chapter_page, ledgers
 
@@ -24,39 +27,58 @@ FORM = """
 </tr></thead><tbody></tbody></table></div>
 <p><button id="ledger-more" class="cpue-button" type="button">Show more</button></p>
 <noscript>The filter needs JavaScript. The downloads hold the same rows.</noscript>
-<script src="../_static/ledger-data.js"></script><script src="../_static/ledger.js"></script>
 """
 
 
-def ledger_files() -> dict[str, bytes]:
-    """A script rather than JSON, since a page opened from disk may not fetch files."""
-    entries = all_entries()
+def _interval(number: Number, span: Span) -> list[str]:
+    return [finely(number, end) for end in (span.low, span.high)]
+
+
+def _data(entries: list[Entry]) -> dict[str, object]:
+    """Rows name each other, and their rules, by position."""
     position = {(entry.paper, entry.number.key): i for i, entry in enumerate(entries)}
+    rules: dict[str, int] = {}
+
+    def rule(text: str) -> int:
+        return rules.setdefault(text, len(rules))
+
+    supported: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for target, entry in enumerate(entries):
+        for check in entry.checks:
+            if check.status != "unchecked":
+                for key in {number.key for number in check.inputs}:
+                    supported[position[entry.paper, key]][rule(check.rule)].append(target)
+
+    def row(i: int, entry: Entry) -> dict[str, object]:
+        number, check = entry.number, entry.check
+        inputs = dict.fromkeys(given.key for given in check.inputs) if check else {}
+        return {
+            "paper": entry.paper,
+            **dict(zip(("table", "row", "column"), number.key, strict=True)),
+            "cell": anchor(*number.key),
+            "printed": number.text,
+            "ours": "" if entry.status == "unchecked" else our_value(entry),
+            "repeat": entry.status == "agrees" and not entry.informative,
+            "status": entry.status,
+            "rule": rule(entry.rule),
+            "evidence": check and check.evidence,
+            "stands": _interval(number, number),
+            "allows": _interval(number, check.span) if check and check.confirms else None,
+            "inputs": [position[entry.paper, key] for key in inputs],
+            "supports": list(supported[i].items()) if entry.status == "unchecked" else [],
+        }
+
+    rows = [row(i, entry) for i, entry in enumerate(entries)]
     papers = {
         p.id: {"short": p.spec.short, "page": chapter_page(p.spec.chapter)} for p in ledgers()
     }
-    rows = [
-        {
-            "paper": entry.paper,
-            **dict(zip(("table", "row", "column"), entry.number.key, strict=True)),
-            "cell": anchor(*entry.number.key),
-            "printed": entry.number.text,
-            "ours": our_value(entry),
-            "status": entry.status,
-            "rule": entry.rule,
-            "evidence": check and check.evidence,
-            "range": check
-            and check.confirms
-            and [f"{end:.7g}" for end in (check.span.low, check.span.high)],
-            "inputs": [position[entry.paper, number.key] for number in check.inputs]
-            if check
-            else [],
-        }
-        for entry in entries
-        for check in [entry.check]
-    ]
-    frame = ledger_frame(entries)
-    data = json.dumps({"papers": papers, "rows": rows}, separators=(",", ":"))
+    return {"papers": papers, "rules": list(rules), "rows": rows}
+
+
+def ledger_files() -> dict[str, bytes]:
+    """The data are a script rather than JSON, since a page opened from disk may not fetch files."""
+    entries = all_entries()
+    frame, data = ledger_frame(entries), json.dumps(_data(entries), separators=(",", ":"))
     return {
         "ledger-data.js": f"const LEDGER = {data};\n".encode(),
         "ledger.csv": csv_bytes(frame),

@@ -1,7 +1,7 @@
-// Filters the ledger. Text goes in as text nodes, never as markup.
+// Filters the ledger.
 (() => {
   const PAGE = 100;
-  const SIGNS = { agrees: "✓ agrees", differs: "✗ differs", unchecked: "unchecked" };
+  const { element, place, sign, link, explain } = cpue;
   const form = document.getElementById("ledger-filter");
   const body = document.querySelector("#ledger tbody");
   const more = document.getElementById("ledger-more");
@@ -9,30 +9,14 @@
   let matching = [];
   let shown = 0;
 
-  function element(name, properties, ...children) {
-    const made = Object.assign(document.createElement(name), properties);
-    made.append(...children);
-    return made;
-  }
-  const place = (row) => `${row.table}, ${row.row}, ${row.column}`;
-  const link = (row, text) => element("a", { href: `${LEDGER.papers[row.paper].page}#${row.cell}` }, text);
-
-  function detail(row) {
-    const kind = { arithmetic: "Recomputed. ", refit: "Refitted. " }[row.evidence] ?? "";
-    const range = row.range && row.range[0] !== row.range[1] ? ` Rounding allows ${row.range.join(" to ")}.` : "";
-    const inputs = row.inputs.map((i) => LEDGER.rows[i])
-      .map((input) => element("li", {}, link(input, place(input)), `: ${input.printed}`));
-    return element("tr", { className: "cpue-detail" }, element("td", { colSpan: 5 },
-      element("p", {}, kind + row.rule + range + " ", link(row, "See it in its table.")),
-      ...(inputs.length ? [element("p", {}, "Inputs:"), element("ul", {}, ...inputs)] : [])));
-  }
+  const detail = (row) => element("tr", { className: "cpue-detail" },
+    element("td", { colSpan: 5 }, explain(row), element("p", {}, link(row, "See it in its table."))));
 
   function line(row) {
     const opener = element("button", { type: "button", ariaExpanded: "false" }, place(row));
-    const sign = element(row.status === "differs" ? "mark" : "span", {}, SIGNS[row.status]);
     const made = element("tr", {}, element("td", {}, LEDGER.papers[row.paper].short), element("td", {}, opener),
       element("td", { className: "number" }, row.printed), element("td", { className: "number" }, row.ours),
-      element("td", {}, sign));
+      element("td", {}, sign(row)));
     opener.onclick = () => {
       const open = opener.ariaExpanded === "true";
       if (open) made.nextSibling.remove(); else made.after(detail(row));
@@ -51,7 +35,7 @@
   const bare = (text) => text.replaceAll(",", "").replace("−", "-").replace(/^<?(-?)0?\./, "$10.");
   const fits = (row, word) => /^[<−-]?[\d.,]+$/.test(word)
     ? bare(row.printed).startsWith(bare(word)) || place(row).split(/[ ,]+/).includes(word)
-    : `${row.paper} ${place(row)} ${row.rule}`.toLowerCase().includes(word);
+    : `${row.paper} ${place(row)} ${LEDGER.rules[row.rule]}`.toLowerCase().includes(word);
 
   function filter() {
     const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);

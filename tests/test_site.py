@@ -1,0 +1,71 @@
+"""The parts of the book's site that need no browser."""
+
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cpue.audit.paper import load_papers
+from cpue.audit.printed import read_number
+from cpue.audit.verify import verify_paper
+from cpue.book.printed_tables import finely, printed_table, without_repeated_ids
+from cpue.site.notebooks import read_chapter, with_code_folded
+
+CELLS = """\
+# %%
+plain = 1
+
+# %% jupyter={"source_hidden": true}
+folded_in_lab = 1
+
+# %% tags=["remove-input"]
+removed = 1
+
+# %% tags=["show-input"]
+shown = 1
+"""
+
+
+@pytest.fixture(scope="module")
+def table():
+    [paper] = load_papers("DW32")
+    ledger = {entry.number.key: entry for entry in verify_paper(paper)}
+    return lambda **options: printed_table(paper, "Table 2", ledger, None, **options)
+
+
+def folded(text):
+    cells = read_chapter(text).cells
+    return [c.source.split()[0] for c in cells if "hide-input" in c.metadata.get("tags", [])]
+
+
+def test_a_chapter_shows_its_code_and_the_manual_folds_it():
+    assert folded(CELLS) == ["folded_in_lab"]
+    assert folded(with_code_folded(CELLS)) == ["plain", "folded_in_lab"]
+
+
+def test_a_table_shows_chosen_rows_and_our_value_beside_chosen_numbers(table):
+    html = table(rows=["2008"], beside=[("Table 2", "2008", "CV")])
+    assert set(re.findall(r'data-cell="table-2-(\d+)', html)) == {"2008"}
+    assert re.findall(r'cpue-beside">([^<]*)', html) == ["0.5813"]
+    assert "Table 2, in part." in html
+
+
+def test_a_tooltip_holds_the_rule_and_its_inputs(table):
+    [tooltip] = re.findall(r'data-cell="table-2-2008-obs-ppos" title="([^"]*)', table())
+    assert "The rule gives 0.125." in tooltip
+    assert "Table 2, 2008, n obs: 8" in tooltip
+
+
+def test_a_page_that_repeats_a_table_has_each_id_once(table):
+    once = table()
+    page = without_repeated_ids(f'{once}{once}<section id="table-2"></section>')
+    assert sorted(re.findall(r' id="([^"]*)', page)) == sorted(re.findall(r' id="([^"]*)', once))
+    assert '<section id="table-2">' in page
+    assert page.count("data-cell") == 2 * once.count("data-cell")
+
+
+@given(st.floats(-1e6, 1e6), st.integers(0, 6))
+def test_the_end_of_an_interval_is_shown_to_a_hundredth_of_the_last_digit(value, places):
+    number = read_number(("t", "r", "c"), f"{1:.{places}f}", exact=False)
+    assert float(finely(number, value)) == pytest.approx(value, abs=number.unit / 199)
