@@ -17,8 +17,11 @@ _MONTH_NAMES = (
 _TIME = re.compile(r"[ T:,]+\d{1,2}:\d\d.*$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", flags=re.IGNORECASE)
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})")
-_EXCEL_EPOCH = datetime.date(1899, 12, 30)
-# A day count below this is before 1970 for Excel and a recent date for SAS, so it is refused.
+_UNDASHED = re.compile(r"\d\d[/.] ?\d\d?[/.]")
+_IF_SO = 'If it does, set `dates = "year-first"` under [data]'
+_NUMBER = re.compile(r"\d+([.,]\d*)?([eE]\+?0?\d)?")
+_DAY_ZERO = {1900: datetime.date(1899, 12, 30), 1904: datetime.date(1904, 1, 1)}
+# A day count below this is before 1970 for Excel and a recent date for SAS or R, so it is refused.
 _EXCEL_1970 = 25_569
 _YEARS = range(1800, 2200)
 # Where the year, month and day stand among a date's three numbers.
@@ -50,10 +53,12 @@ def _valid(year: str, month: int, day: int) -> YearMonth | None:
     return (date.year, date.month) if date.year in _YEARS else None
 
 
+def _day_count(cell: Any) -> int | None:
+    days = re.fullmatch(r"(\d{5})([.,]\d*)?", cleaned(cell))
+    return int(days[1]) if days and int(days[1]) >= _EXCEL_1970 else None
+
+
 def _from_number(number: float) -> YearMonth | None:
-    if _EXCEL_1970 <= number < 80_000:
-        date = _EXCEL_EPOCH + datetime.timedelta(days=int(number))
-        return date.year, date.month
     if not number.is_integer():
         return None
     digits = str(int(number))
@@ -77,8 +82,12 @@ def _from_words(text: str) -> YearMonth | None:
     return _valid(year, month, int(day))
 
 
-def _readings(cell: Any) -> Readings:
+def _readings(cell: Any, days_from: int) -> Readings:
     """What the cell means under each order of day, month and year that it allows."""
+    if days := _day_count(cell):
+        cell = _DAY_ZERO[days_from] + datetime.timedelta(days)
+        if cell.year > datetime.date.today().year + 1:  # more likely 5/11/05 without its marks
+            return {}
     if isinstance(cell, datetime.date):
         return dict.fromkeys(_ORDERS, (cell.year, cell.month))
     text = _WEEKDAY.sub("", _TIME.sub("", cleaned(cell)))
@@ -90,13 +99,12 @@ def _readings(cell: Any) -> Readings:
         found = {
             order: _valid(parts[y], int(parts[m]), int(parts[d]))
             for order, (y, m, d) in _ORDERS.items()
-            # Only with dashes does anyone put a two-digit year first.
-            if len(parts[y]) > 1 and (order != "year-first" or numeric[2] == "-")
+            if len(parts[y]) > 1
         }
         return {order: reading for order, reading in found.items() if reading}
     if numeric:
         reading = _valid(numeric[1], int(numeric[3]), int(numeric[4]))
-    elif re.fullmatch(r"\d+([.,]\d*)?", text):
+    elif _NUMBER.fullmatch(text):
         reading = _from_number(float(text.replace(",", ".")))
     else:
         reading = _from_words(text)
@@ -107,8 +115,8 @@ def _unreadable(cell: Any) -> str:
     text = cleaned(cell)
     if re.fullmatch(r"\d{4,5}(\.0*)?", text) and 3000 < float(text) < _EXCEL_1970:
         return (
-            f"{text} could be a count of days from 1900 (Excel) or from 1960 (SAS). "
-            "Save the column with a date format."
+            f"{text} could be a count of days from 1900 (Excel), 1960 (SAS) or 1970 (R). "
+            "Have the program that made it write dates such as 2005-05-11."
         )
     return f"{quoted(text)} is not a year or a date."
 
@@ -120,19 +128,30 @@ def read_dates(
     need_month: bool = False,
     order: str | None = None,
 ) -> np.ndarray:
-    """Year and month for each row, NaN where missing. Ambiguity matters only in what is used."""
-    codes, cells = distinct_cells(table, name)
+    """Year and month for each row, NaN where missing. Ambiguity matters only in what is used.
+
+    Where one reading is far likelier than another it is taken, and the table's notes say so.
+    """
+    codes, cells = distinct_cells(table, name, missing)
 
     def refuse(code: int, cause: str) -> InputError:
         return InputError(f"{place_of_cell(table, name, codes, code)}: {cause}")
 
     known = {
-        code: _readings(cell)
+        code: _readings(cell, table.days_from)
         for code, cell in enumerate(cells)
         if cleaned(cell).casefold().removesuffix(".0") not in missing
     }
+    # Without dashes, hardly anyone puts a two-digit year first.
+    passed_over = {}
+    could_lead = all("year-first" in readings for readings in known.values())
+    for code, readings in known.items():
+        if not order and "year-first" in readings and _UNDASHED.match(cleaned(cells[code])):
+            passed_over[code] = readings.pop("year-first")[0]
     orders = [order] if order else list(_ORDERS)
     for code, readings in known.items():
+        if not readings and could_lead:
+            raise refuse(code, f"{quoted(cells[code])} seems to start with its year. {_IF_SO}.")
         if not readings:
             raise refuse(code, _unreadable(cells[code]))
         allowed = [candidate for candidate in orders if candidate in readings]
@@ -153,4 +172,27 @@ def read_dates(
         if need_month and not meanings[0][1]:
             raise refuse(code, f"the recipe needs a month, and {quoted(cells[code])} has none.")
         distinct[code] = meanings[0]
+
+    def note(code: int, reading: str, advice: str = "") -> None:
+        span = f"{np.nanmin(distinct[:, 0]):.0f} to {np.nanmax(distinct[:, 0]):.0f}"
+        message = f"{quoted(cells[code])} {reading}, so the column runs from {span}.{advice}"
+        table.notes.append(f"{place_of_cell(table, name, codes, code)}: took {message}")
+
+    for code in known:
+        if _day_count(cells[code]):
+            note(code, f"as Excel's count of days from {table.days_from}")
+        elif could_lead and passed_over.get(code, distinct[code, 0]) != distinct[code, 0]:
+            note(code, "to end with its year", f" It could also start with it. {_IF_SO}.")
+        elif _hangs_on_time_zone(cells[code], need_month):
+            note(code, "by the clock of UTC, which may not be the survey's")
+        else:
+            continue
+        break
     return distinct[codes]
+
+
+def _hangs_on_time_zone(cell: Any, need_month: bool) -> bool:
+    if not isinstance(cell, datetime.datetime) or cell.tzname() != "UTC":
+        return False
+    early, late = (cell + datetime.timedelta(hours=hours) for hours in (-12, 14))
+    return early.month != late.month if need_month else early.year != late.year

@@ -4,15 +4,14 @@ import codecs
 import csv
 import io
 import re
-import struct
-import zipfile
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from cpue import limits
 from cpue.errors import InputError
@@ -24,13 +23,20 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WINDOWS_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_SAS_MAGIC = b"\xc2\xea\x81\x60\xb3\x14\x11\xcf"
-_SAS_TRANSPORT_START = b"HEADER RECORD*******LIBRARY"
+_STARTS = {
+    "gzip": rb"\x1f\x8b",
+    "bz2": rb"BZh\d1AY",
+    "lzma": rb"\xfd7zXZ\x00",
+    "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "sas": rb"\x00{12}\xc2\xea\x81\x60\xb3\x14\x11\xcf|HEADER RECORD\*{7}LIB|\*\*COMPRESSED\*\*",
+    "r": rb"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n\d{6}\r?\n",
+}
 # In order of preference: a file with semicolons often holds commas too.
 _DELIMITERS = "\t;|,"
 _FILLED_LINE = re.compile(r'(?m)^[ \t;|,"]*+[^\n]')
 ROWS_ABOVE_HEADER = 200
+
+DataSet = tuple[str, list[str], list[list[Any]]]  # its name, headings and columns
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,9 @@ class Grid:
     rows: dict[int, list[Any]]
     sheet: str | None = None
     delimiter: str | None = None
+    header_row: int | None = None  # where the format says which it is
+    days_from: int = 1900  # the year from which a workbook counts its days
+    merged: dict[int, int] = field(default_factory=dict)  # a column's last row of merged cells
 
 
 def read_bytes(path: Path) -> bytes:
@@ -68,31 +77,89 @@ def decode(content: bytes, source: str) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{source}: not a text file, or cut short.") from None
-        # Byte by byte, since a file joined from two exports may hold both encodings.
-        text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_BYTES)
+        text = text_of(content)
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if content.startswith(b"%PDF"):
         raise InputError(f"{source}: this is a PDF. Copy the table's text into a file first.")
     if re.search(r"[\x00-\x08]", text[:100_000]):
-        raise InputError(f"{source}: not a text file, a workbook or a SAS data set.")
+        raise InputError(f"{source}: not a text file, a workbook, or data saved by SAS or R.")
     return re.sub(r"\r+\n|\r", "\n", text)
 
 
+def text_of(cell: object) -> str:
+    """A cell as text. Bytes are taken one by one, since a file may hold both encodings."""
+    if not isinstance(cell, bytes):
+        return str(cell)
+    text = cell.rstrip(b"\x00").decode("utf-8", errors="surrogateescape")
+    return text.translate(_WINDOWS_BYTES)
+
+
+def _format_of(content: bytes) -> str:
+    return next((name for name, start in _STARTS.items() if re.match(start, content)), "text")
+
+
 def is_text(content: bytes) -> bool:
-    return not (content.startswith(_WORKBOOK_STARTS) or _sas_format(content))
+    return _format_of(content) == "text"
 
 
 def grids_of(content: bytes, source: str) -> list[Grid]:
-    """One grid for each sheet. The format is told from the content, not the file's name."""
-    if content.startswith(_WORKBOOK_STARTS):
-        grids = _workbook_grids(content, source)
-    elif sas_format := _sas_format(content):
-        grids = [_sas_grid(content, source, sas_format)]
-    else:
-        grids = [text_grid(decode(content, source), source)]
+    """One grid for each sheet or data set. The format is told from the content, not the name."""
+    if (packing := _format_of(content)) in ("gzip", "bz2", "lzma"):
+        content = _unpacked(content, source, packing)
+    # Each reader is slow to import, so only the one that is needed is.
+    match _format_of(content):
+        case "workbook":
+            from cpue.reading.workbooks import workbook_grids
+
+            grids = workbook_grids(content, source)
+        case "sas":
+            from cpue.reading.sas import sas_grids
+
+            grids = sas_grids(content, source)
+        case "r":
+            from cpue.reading.r import r_grids
+
+            grids = r_grids(content, source)
+        case _:
+            grids = [text_grid(decode(content, source), source)]
     if not any(grid.rows for grid in grids):
         raise InputError(f"{source}: the file is empty.")
     return [grid for grid in grids if grid.rows]
+
+
+def _unpacked(content: bytes, source: str, packing: str) -> bytes:
+    with damaged(source, "compressed file"):
+        unpacked = import_module(packing).open(io.BytesIO(content)).read(limits.FILE_BYTES + 1)
+    if len(unpacked) > limits.FILE_BYTES:
+        megabytes = limits.FILE_BYTES // 10**6
+        raise InputError(f"{source}: unpacks to more than the limit of {megabytes} MB.")
+    return unpacked
+
+
+@contextmanager
+def damaged(source: str, kind: str, advice: str = "") -> Iterator[None]:
+    """On a bad file a library may raise anything, even a Rust panic, which is no Exception."""
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise InputError(
+            f"{source}: this {kind} cannot be opened, and may be damaged ({error}).{advice}"
+        ) from None
+
+
+def data_set_grids(source: str, data_sets: list[DataSet]) -> list[Grid]:
+    """The headings take row 0, so that rows count from 1 as they do in SAS and R."""
+    return [
+        Grid(
+            f"{source}, sheet {name!r}" if len(data_sets) > 1 else source,
+            dict(enumerate([headings, *map(list, zip(*columns, strict=True))])),
+            name or None,
+            header_row=0,
+        )
+        for name, headings, columns in data_sets
+    ]
 
 
 def text_grid(text: str, source: str) -> Grid:
@@ -103,7 +170,7 @@ def text_grid(text: str, source: str) -> Grid:
     lines = text.count("\n")
     if lines > limits.SETS:  # some programs write an empty line after each row
         lines = sum(1 for _ in islice(_FILLED_LINE.finditer(text), 2 * limits.SETS))
-    _refuse_too_many(source, rows=lines, cells=text.count(delimiter))
+    refuse_too_many(source, rows=lines, cells=text.count(delimiter))
     if delimiter == " ":
         text = re.sub(r"(?m) +$", "", text)
     try:
@@ -148,68 +215,8 @@ def _delimiter_of(text: str) -> str:
     return best if evenness(best) > evenness(" ") / 2 else " "
 
 
-def _refuse_too_many(source: str, rows: int, cells: int) -> None:
+def refuse_too_many(source: str, rows: int, cells: int) -> None:
     if rows > limits.SETS + ROWS_ABOVE_HEADER or cells > limits.CELLS:
         raise InputError(
             f"{source}: more than the limit of {limits.SETS:,} rows or {limits.CELLS:,} cells."
         )
-
-
-def _workbook_grids(content: bytes, source: str) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    grids = []
-    try:
-        if content.startswith(b"PK"):
-            _refuse_huge_workbook(content, source)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for name in workbook.sheet_names:
-            cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = {
-                number: row
-                for number, row in enumerate(cells, start=1)
-                if any(str(cell).strip() for cell in row)
-            }
-            grids.append(Grid(f"{source}, sheet {name!r}", rows, sheet=name))
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"{source}: not a workbook that can be opened; it may be damaged or locked ({error})."
-        ) from None
-    return grids
-
-
-def _refuse_huge_workbook(content: bytes, source: str) -> None:
-    """Judge by the archive's own sizes: a sheet is unpacked whole, out to its farthest cell."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
-            gigabytes = limits.UNPACKED_WORKBOOK_BYTES // 10**9
-            raise InputError(f"{source}: unpacks to more than the limit of {gigabytes} GB.")
-        for name in archive.namelist():
-            with archive.open(name) as part:
-                extent = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4000))
-            if extent:
-                columns = sum((c - 64) * 26**place for place, c in enumerate(extent[1][::-1]))
-                _refuse_too_many(source, rows=0, cells=columns * int(extent[2]))
-
-
-def _sas_format(content: bytes) -> str | None:
-    if content[12:20] == _SAS_MAGIC:
-        return "sas7bdat"
-    return "xport" if content.startswith(_SAS_TRANSPORT_START) else None
-
-
-def _sas_grid(content: bytes, source: str, sas_format: str) -> Grid:
-    try:
-        frame = pd.read_sas(io.BytesIO(content), format=sas_format)
-    except (ValueError, IndexError, AssertionError, struct.error) as error:
-        raise InputError(f"{source}: this SAS data set is damaged ({error}).") from None
-    _refuse_too_many(source, rows=len(frame), cells=frame.size)
-
-    def plain(cell: Any) -> Any:
-        if isinstance(cell, bytes):
-            return decode(cell.rstrip(b"\x00"), source)
-        return "" if pd.isna(cell) else cell
-
-    # The names take row 0, so that a row's number is its SAS observation number.
-    cells = [frame.columns, *frame.itertuples(index=False)]
-    return Grid(source, {number: [plain(c) for c in row] for number, row in enumerate(cells)})

@@ -8,22 +8,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpue.errors import InputError, quoted
+from cpue.errors import InputError, counted, listed, quoted
+from cpue.reading.files import text_of
 from cpue.reading.tables import Table
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<na>", "-", "--", "–", "—", "."})
+FORMULA_ERRORS = frozenset(
+    {"#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
+)
 
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _OTHER = {".": ",", ",": "."}
+# What pandas.read_sas makes of a transport file's zero.
+_TRANSPORT_ZERO = 16.0**-65
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other} '’]\d{{3}})+([{mark}]\d*)?")
     for mark, other in _OTHER.items()
 }
 
 
+class NotANumberError(InputError):
+    def __init__(self, message: str, text: str = "") -> None:
+        super().__init__(message)
+        self.text = text
+
+
 def cleaned(cell: Any) -> str:
     """A cell's text without the spaces, typographic minus or text guard of a spreadsheet."""
-    text = str(cell).strip()
+    text = text_of(cell).strip()
     if text.isascii() and not text.startswith(("'", "=")):
         return text
     text = " ".join(text.replace("\u200b", "").replace("−", "-").split())
@@ -69,10 +81,19 @@ def decimal_mark(table: Table, name: str, cells: list[Any]) -> str:
     )
 
 
-def distinct_cells(table: Table, name: str) -> tuple[np.ndarray, list[Any]]:
+def distinct_cells(
+    table: Table, name: str, missing: frozenset[str] = MISSING
+) -> tuple[np.ndarray, list[Any]]:
     """Each row's code (-1 where empty) and the distinct cells, so that each is read once."""
-    codes, cells = pd.factorize(table.column(name))
-    return codes, cells.tolist()
+    codes, distinct = pd.factorize(table.column(name))
+    cells = [text_of(cell) if isinstance(cell, bytes) else cell for cell in distinct.tolist()]
+    if errors := sorted(e for e in FORMULA_ERRORS.intersection(cells) if e.lower() not in missing):
+        rows = table.frame.index[np.isin(codes, [cells.index(error) for error in errors])]
+        raise InputError(
+            f"{table.place(rows[0], name)}: a formula has failed, leaving {listed(errors)} in "
+            f"{counted(len(rows), 'cell')} (row {listed(rows)}). Mend it in the spreadsheet."
+        )
+    return codes, cells
 
 
 def place_of_cell(table: Table, name: str, codes: np.ndarray, code: int) -> str:
@@ -85,7 +106,7 @@ def read_numbers(table: Table, name: str, missing: frozenset[str] = MISSING) -> 
     if pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(dtype=float, na_value=np.nan, copy=True)
     else:
-        codes, cells = distinct_cells(table, name)
+        codes, cells = distinct_cells(table, name, missing)
         mark = decimal_mark(table, name, cells)
         distinct = np.full(len(cells) + 1, np.nan)
         for code, cell in enumerate(cells):
@@ -96,13 +117,12 @@ def read_numbers(table: Table, name: str, missing: frozenset[str] = MISSING) -> 
             elif number := plain_number(text, mark):
                 distinct[code] = float(number)
             else:
-                raise InputError(
-                    f"{place_of_cell(table, name, codes, code)}: {quoted(text)} is not a number. "
-                    "Correct it, or list it in `missing` under [data]."
-                )
+                place = place_of_cell(table, name, codes, code)
+                raise NotANumberError(f"{place}: {quoted(text)} is not a number.", text)
         values = distinct[codes]
     if np.isinf(values).any():
         row = column.index[int(np.argmax(np.isinf(values)))]
         raise InputError(f"{table.place(row, name)}: the value is infinite.")
-    values[np.isin(values, [float(code) for code in missing if plain_number(code)])] = np.nan
+    values[values == _TRANSPORT_ZERO] = 0
+    values[np.isin(values, [float(code) for code in missing if _PLAIN.fullmatch(code)])] = np.nan
     return values

@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -12,14 +12,14 @@ from typing import Any
 import pandas as pd
 
 from cpue.errors import InputError, listed, quoted, suggestion
-from cpue.reading.files import ROWS_ABOVE_HEADER, Grid, grids_of, read_bytes
+from cpue.reading.files import ROWS_ABOVE_HEADER, Grid, grids_of, read_bytes, text_of
 
 IsHeading = Callable[[str], bool]
 
 
 def tidy(cell: object) -> str:
     """A cell's text without stray or invisible spaces."""
-    text = unicodedata.normalize("NFC", str(cell))
+    text = unicodedata.normalize("NFC", text_of(cell))
     return " ".join(text.replace("\u200b", "").split())
 
 
@@ -37,6 +37,8 @@ class Table:
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     sha256: str | None = None
+    sheet: str | None = None
+    days_from: int = 1900
 
     @property
     def headings(self) -> list[str]:
@@ -66,39 +68,40 @@ def read_table(path: Path, wanted: Iterable[str] = (), sheet: str | None = None)
     names = set(map(folded, wanted))
     content = read_bytes(path)
     table = find_table(grids_of(content, str(path)), lambda cell: folded(cell) in names, sheet)
-    checksum = hashlib.sha256(content).hexdigest()
-    return Table(table.source, table.frame, table.delimiter, table.notes, checksum)
+    return replace(table, sha256=hashlib.sha256(content).hexdigest())
 
 
 def find_table(grids: list[Grid], is_heading: IsHeading, sheet: str | None = None) -> Table:
     sheets = {grid.sheet: grid for grid in grids if grid.sheet is not None}
+    file = grids[0].source.rsplit(", sheet ", 1)[0]
     if sheet is not None and sheets:
         named = [grid for name, grid in sheets.items() if folded(name) == folded(sheet)]
         if not named:
-            file = grids[0].source.rpartition(", sheet ")[0]
             raise InputError(f"{file}: no sheet {quoted(sheet)}. {suggestion(sheet, sheets)}")
         grids = named
     headers = [(*_header_of(grid, is_heading), grid) for grid in grids]
     most = max(matches for matches, _, _ in headers)
     best = [(row, grid) for matches, row, grid in headers if matches == most]
     with_rows = [(row, grid) for row, grid in best if max(grid.rows) > row]
+    names = listed(quoted(grid.sheet) for _, grid in with_rows)
+    advice = "Name one, with `sheet` in a recipe or with --sheet."
     if most > 1 and len(with_rows) > 1:
-        file = grids[0].source.rpartition(", sheet ")[0]
-        names = listed(quoted(grid.sheet) for _, grid in with_rows)
-        raise InputError(
-            f"{file}: the sheets {names} all have the columns. Name one, with `sheet` under "
-            "[data] in a recipe or with --sheet."
-        )
-    row, grid = max(best, key=lambda found: sum(map(len, found[1].rows.values())))
-    return _table_below(grid, row)
+        raise InputError(f"{file}: the sheets {names} all have the columns. {advice}")
+    row, grid = max(with_rows or best, key=lambda found: sum(map(len, found[1].rows.values())))
+    table = _table_below(grid, row)
+    if len(with_rows) > 1:
+        table.notes.append(f"{file}: read {quoted(grid.sheet)}, the largest of {names}. {advice}")
+    return table
 
 
 def _filled(row: list[Any]) -> list[str]:
-    return [text for cell in row if (text := str(cell).strip())]
+    return [text for cell in row if cell is not None and (text := str(cell).strip())]
 
 
 def _header_of(grid: Grid, is_heading: IsHeading) -> tuple[int, int]:
     """How many known headings the header row has, and its number."""
+    if grid.header_row is not None:
+        return len(set(filter(is_heading, grid.rows[grid.header_row]))), grid.header_row
     top = {n: _filled(row) for n, row in islice(grid.rows.items(), ROWS_ABOVE_HEADER)}
     matches = {n: len(set(filter(is_heading, cells))) for n, cells in top.items()}
     best = max(top, key=lambda n: (matches[n], len(top[n])))
@@ -106,8 +109,14 @@ def _header_of(grid: Grid, is_heading: IsHeading) -> tuple[int, int]:
     usual = widths[len(widths) // 2]
     if matches[best] > 1 or (matches[best] and len(top[best]) >= usual):
         return matches[best], best
-    # Nothing known to go by: the header is the first row that is as full as the data.
-    return 0, next(n for n, cells in top.items() if len(cells) >= usual)
+    # Nothing known to go by: the wordiest of the wide rows, down to the first full one of data.
+    words = {}
+    for number, cells in top.items():
+        if len(cells) > usual / 2:
+            words[number] = sum(cell[0].isalpha() for cell in cells)
+        if len(cells) >= usual and any(cell[0].isdigit() for cell in cells):
+            break
+    return 0, max(words, key=lambda number: words[number])
 
 
 def _is_note(row: list[Any]) -> bool:
@@ -119,7 +128,6 @@ def _is_note(row: list[Any]) -> bool:
 
 def _table_below(grid: Grid, header_row: int) -> Table:
     header = grid.rows[header_row]
-    width = len(header)
     rows = {n: row for n, row in grid.rows.items() if n > header_row}
     skipped = [
         n
@@ -132,6 +140,15 @@ def _table_below(grid: Grid, header_row: int) -> Table:
         skipped.append(rows.popitem()[0])
     if not rows:
         raise InputError(f"{grid.source}: there are no rows below the header (row {header_row}).")
+    notes = [f"left out notes or repeated headings in row {listed(sorted(skipped))}"] * bool(
+        skipped
+    )
+    if merged := [header[column] for column, last in grid.merged.items() if last > header_row + 1]:
+        notes.append(f"gave each row of a merged cell its value, in {listed(map(quoted, merged))}")
+    if grid.delimiter != "," and _has_row_names(list(rows.values()), len(header)):
+        header = ["", *header]
+        notes.append("took the first cell of each row as its number, as R's write.table puts it")
+    width = len(header)
     for number, row in rows.items():
         if len(row) == width:
             continue
@@ -147,7 +164,14 @@ def _table_below(grid: Grid, header_row: int) -> Table:
             )
         rows[number] = (row + [""] * width)[:width]
     frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=header, dtype=object)
-    left_out = (
-        f"{grid.source}: left out notes or repeated headings in row {listed(sorted(skipped))}."
+    notes = [f"{grid.source}: {note}." for note in notes]
+    return Table(grid.source, frame, grid.delimiter, notes, None, grid.sheet, grid.days_from)
+
+
+def _has_row_names(rows: list[list[Any]], headings: int) -> bool:
+    return (
+        all(len(row) == headings + 1 and str(row[0]).isdecimal() for row in rows)
+        and any(row[-1] for row in rows)
+        and len(rows[0][0]) < 4  # not a year
+        and len({row[0] for row in rows}) == len(rows)
     )
-    return Table(grid.source, frame, grid.delimiter, [left_out] if skipped else [])
