@@ -1,6 +1,7 @@
 """An ordinary file, however it was saved, gives the same result as a clean one."""
 
 import datetime
+import re
 import zipfile
 
 import numpy as np
@@ -109,13 +110,6 @@ def test_two_encodings_in_one_file(tmp_path):
     assert Records([read_table(tmp_path / "f.csv")]).levels("bay")[1] == ["Bahía"]
 
 
-def test_a_sas_data_set(outside):
-    records = Records([read_table(outside / "data" / "formats" / "vengeance.sas7bdat")])
-    expected = pd.read_csv(outside / "sas" / "mixed_revenge_reml_aic" / "data.csv")
-    for ours, theirs in {"vengeance": "revenge", "age": "age", "wom": "wom"}.items():
-        np.testing.assert_allclose(records.numbers(ours), expected[theirs])
-
-
 def test_files_are_stacked_but_never_twice(tmp_path):
     paths = [tmp_path / "a.csv", tmp_path / "b.tsv"]
     dated_survey()[:30].to_csv(paths[0], index=False)
@@ -185,12 +179,60 @@ def test_numbers_come_back_exactly(values):
 
 
 def test_codes_for_missing():
-    undeclared, declared = (
-        column("3", "-9999.0"),
-        column("3", "-9999.0", "none", missing_codes=[-9999, "None"]),
-    )
-    assert undeclared.numbers("x")[1] == -9999 and "row 3" in undeclared.warnings[0]
-    assert np.isnan(declared.numbers("x")[1:]).all() and not declared.warnings
+    cells = "3", "-9999.0", "none"
+    for codes in ([-9999, "None"], {"X": [-9999], "*": ["None"], "y": [3]}):
+        found = column(*cells, missing_codes=codes).numbers("x")
+        np.testing.assert_array_equal(found, [3, np.nan, np.nan])
+
+
+def test_the_year_2000_as_r_may_write_it():
+    assert column("1999", "2e3", "2e+03", "2.001E3").years("x").tolist() == [1999, 2000, 2000, 2001]
+
+
+@pytest.mark.parametrize(
+    ("cells", "years", "said"),
+    [
+        (["38483", "38848.25"], [2005, 2006], "Excel's count of days from 1900"),
+        (["13/05/06", "28/11/07"], [2006, 2007], "to end with its year.*2006 to 2007.*year-first"),
+        ([pd.Timestamp("2005-12-31 23:00Z")], [2005], "by the clock of UTC"),
+        (["05/13/06", "11/05/07", "30/06/07"], [2006, 2007, 2007], None),
+        (["13/05/98", "13/05/2006", "27-Jun-20"], [1998, 2006, 2020], None),
+    ],
+)
+def test_a_date_with_two_readings_says_which_was_taken(cells, years, said):
+    records = column(*cells)
+    assert records.years("x").tolist() == years
+    assert [bool(re.search(said, w)) for w in records.warnings] == [True] * bool(said)
+
+
+def test_a_two_digit_year_may_come_first():
+    with pytest.raises(cpue.InputError, match='dates = "year-first"'):
+        column("98/05/11", "05/06/28").years("x")
+    assert column("98/05/11", "05/06/28", date_order="year-first").years("x").tolist() == [
+        1998,
+        2005,
+    ]
+    with pytest.raises(cpue.InputError, match="not a year or a date"):
+        column("71105").years("x")  # 11 July 2005, and no day of 2094
+
+
+def test_codes_that_look_like_numbers_stay_apart():
+    records = column("7.1", "7.10", "07", "7", "7.0", "1e+05", "100000", "1E5")
+    codes, levels = records.levels("x")
+    assert [levels[code] for code in codes] == [
+        *("7.1", "7.10", "07", "7", "7"),
+        *("100000", "100000", "1E5"),
+    ]
+    assert "kept '07', '7', '7.1', '7.10' apart" in records.warnings[0]
+    assert records.has_level("x", ["7.10"]).nonzero()[0].tolist() == [1]
+    assert records.has_level("x", [7.1]).nonzero()[0].tolist() == [0, 1]
+    assert "took 7.1 to mean '7.1', '7.10'" in records.warnings[1]
+
+
+def test_a_spreadsheet_that_drops_zeros_makes_no_new_level():
+    records = Records(column("01", "02").tables + column(1.0, 2.0).tables)
+    assert records.levels("x")[0].tolist() == [0, 1, 0, 1]
+    assert "'01' = '1'" in records.warnings[0]
 
 
 def test_merged_levels_are_reported():

@@ -83,7 +83,7 @@ def test_merge_joins_the_levels_of_any_factor():
     assert labels_of(sets.terms["bay"]) == ["north", "South", "South", None, "north"]
     assert labels_of(sets.terms["hooks"]) == ["few", "100", "100", "100", "few"]
     assert labels_of(sets.terms["depth"]) == ["below 6", "[6, 30)", "deep", "deep", None]
-    assert any("no level 'wets' to merge" in warning for warning in sets.warnings)
+    assert any("Column 'bay' has no 'wets'" in warning for warning in sets.warnings)
     with pytest.raises(cpue.InputError, match="'east' in two groups"):
         prepared(terms={"bay": {"kind": "factor", "merge": {"a": ["east"], "b": ["East"]}}})
 
@@ -127,7 +127,7 @@ def test_juveniles_by_length_and_sex(unmeasured, expected):
 
 
 def test_an_animal_must_belong_to_a_set():
-    with pytest.raises(cpue.InputError, match="row 1, column 'set': there is no set 'b9'"):
+    with pytest.raises(cpue.InputError, match="row 1, column 'set': there is no set 'B9'"):
         cpue.fit(
             SETS,
             YEAR_ONLY | {"animals": {"set": "set"}},

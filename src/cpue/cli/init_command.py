@@ -22,7 +22,8 @@ def init(
     """Write a commented recipe from a file's columns, for you to edit."""
     from cpue.survey.starter import starter_recipe
 
-    recipe = starter_recipe(records, sheet)
+    recipe, notes = starter_recipe(records, sheet)
+    tell(notes, "Warning: ")
     if out is None:
         print(recipe, end="")
         return
@@ -31,4 +32,4 @@ def init(
             file.write(recipe)
     except OSError as error:
         raise InputError(f"{out}: not written: {error.strerror}.") from None
-    tell([f"Wrote {out}. Check its guesses, then run cpue fit."])
+    tell([f"Wrote {out}. Check every line, then run cpue fit."])

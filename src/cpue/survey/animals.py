@@ -1,65 +1,118 @@
-"""Count each set's catch from a table with one row for each animal."""
+"""Each set's catch, from a table with one row for each animal, or for each set and species."""
 
 import numpy as np
 import pandas as pd
 
-from cpue.errors import InputError, counted, quoted
-from cpue.survey.filters import has_level
+from cpue.errors import InputError, counted, listed, quoted
+from cpue.reading.numbers import FORMULA_ERRORS
+from cpue.reading.tables import folded
+from cpue.survey.headings import is_amount, is_weight
+from cpue.survey.levels import numbers_among
+from cpue.survey.look_over import warn_of_codes, warn_of_repeats
 from cpue.survey.recipe import Animals, BySex
-from cpue.survey.records import Records
+from cpue.survey.records import Records, as_toml
 
 _SPELLINGS = {"male": ["m", "male"], "female": ["f", "female"]}
 _UNKNOWN_SEX = ["", "u", "unk", "unknown", "undetermined", "?"]
-
-
-def animal_columns(rule: Animals) -> list[str]:
-    return [name for name in (rule.set, rule.length, rule.sex, *rule.where) if name]
 
 
 def wanted_animals(animals: Records, rule: Animals) -> np.ndarray:
     """Those that `where` asks for, of any length."""
     wanted = np.ones(len(animals), dtype=bool)
     for column, levels in rule.where.items():
-        wanted &= has_level(animals, column, levels)
+        wanted &= animals.has_level(column, levels)
     return wanted
 
 
 def count_animals(sets: Records, animals: Records, rule: Animals) -> np.ndarray:
-    names = pd.Index(sets.keys(rule.set))
-    for bad, cause in (
-        (names == "", "has no name"),
-        (names.duplicated(), "has an earlier set's name"),
-    ):
-        if bad.any():
-            raise InputError(f"{sets.first_place(bad, rule.set)}: this set {cause}.")
+    """Zero for a set that has no row, and NaN for one with a row whose count is missing."""
     wanted = wanted_animals(animals, rule)
-    owners = animals.keys(rule.set)
-    position = names.get_indexer(owners)
-    if (stray := wanted & (position < 0)).any():
-        raise InputError(
-            f"{animals.first_place(stray, rule.set)}: there is no set "
-            f"{quoted(owners[stray][0])} in {sets.source}."
-        )
-    inside, undecided = _classify(animals, rule)
+    position = _owners(sets, animals, rule.set_columns(), wanted)
+    inside, undecided = _classify(animals, rule, wanted)
     if (undecided := undecided & wanted).any():
         verb = "counted" if rule.unmeasured == "count" else "not counted"
         animals.warn(
-            f"{counted(undecided.sum(), 'animal')} without the length or sex that would class "
-            f"them: {verb} (`unmeasured` under [animals])."
+            f"{counted(undecided.sum(), 'row' if rule.count else 'animal')} without the length "
+            f"or sex that would class them: {verb} (`unmeasured` under [animals])."
         )
     chosen = wanted & (inside | (undecided & (rule.unmeasured == "count")))
-    return np.bincount(position[chosen], minlength=len(sets)).astype(float)
+    if rule.count:
+        amounts = _amounts(animals, rule.count, chosen)
+    else:
+        amounts = np.ones(len(animals))
+        _warn_of_unread_amounts(animals, rule, chosen, position)
+    return np.bincount(position[chosen], amounts[chosen], minlength=len(sets)).astype(float)
 
 
-def _classify(animals: Records, rule: Animals) -> tuple[np.ndarray, np.ndarray]:
+def _owners(sets: Records, animals: Records, columns: list[str], wanted: np.ndarray) -> np.ndarray:
+    """The position among the sets of each row's set."""
+    # As one stack, so that a name is read in the same way in both.
+    both = Records(sets.tables + animals.tables, sets.missing_codes)
+    parts = {column: both.levels(column, report=False) for column in columns}
+    is_set = np.arange(len(both)) < len(sets)
+    needed = np.concatenate([is_set[: len(sets)], wanted])
+    for column, (codes, _) in parts.items():
+        if (unnamed := needed & (codes < 0)).any():
+            raise InputError(f"{both.first_place(unnamed, column)}: this set has no name.")
+
+    def refuse(rows: np.ndarray, cause: str) -> None:
+        if rows.any():
+            place = both.first_place(rows, columns[0] if len(columns) == 1 else None)
+            name = listed(quoted(levels[codes[rows][0]]) for codes, levels in parts.values())
+            raise InputError(f"{place}: {cause.replace('{}', name, 1)}")
+
+    names = pd.MultiIndex.from_arrays([codes for codes, _ in parts.values()])
+    refuse(
+        is_set & names.duplicated(),
+        "this set has an earlier set's name, {}. If it takes several columns to name a set, list "
+        "them all as `set` under [animals].",
+    )
+    position = names[: len(sets)].get_indexer(names)
+    refuse(needed & (position < 0), f"there is no set {{}} in {sets.source}.")
+    return position[len(sets) :]
+
+
+def _amounts(animals: Records, column: str, chosen: np.ndarray) -> np.ndarray:
+    amounts = animals.numbers(column)
+    animals.refuse(chosen & (amounts < 0), column, amounts, "a catch cannot be negative")
+    warn_of_codes(animals, column, amounts, chosen)
+    warn_of_repeats(animals, chosen)
+    if (lacking := chosen & np.isnan(amounts)).any():
+        animals.warn(
+            f"{animals.first_place(lacking, column)}: missing ({counted(lacking.sum(), 'such row')}"
+            "), so the set's catch is unknown. If such sets had a catch, the index is too low "
+            "without them."
+        )
+    return amounts
+
+
+def _warn_of_unread_amounts(
+    animals: Records, rule: Animals, chosen: np.ndarray, position: np.ndarray
+) -> None:
+    # An animal has a weight of its own, but then some sets have several rows.
+    one_row_each = len(np.unique(position[chosen])) == chosen.sum()
+    found = []
+    for name in animals.headings:
+        unread = folded(name) not in map(folded, rule.columns())
+        if unread and is_amount(name) and (one_row_each or not is_weight(name)):
+            codes, levels = Records(animals.tables, list(FORMULA_ERRORS)).levels(name)
+            values = numbers_among(levels)[codes[chosen]]
+            if (values[~np.isnan(values)] != 1).any():
+                found.append(name)
+    if found:
+        animals.warn(
+            f"{animals.source}: each row is taken as one animal. If {quoted(found[0])} says how "
+            f"much was caught, write `count = {as_toml(found[0])}` under [animals]."
+        )
+
+
+def _classify(animals: Records, rule: Animals, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which animals are in the length class, and for which the records cannot say."""
     if rule.length is None or (rule.at_least is None and rule.below is None):
         return np.ones(len(animals), dtype=bool), np.zeros(len(animals), dtype=bool)
     length = animals.numbers(rule.length)
-    if (length <= 0).any():
-        raise InputError(
-            f"{animals.first_place(length <= 0, rule.length)}: a length must be above 0."
-        )
+    animals.refuse(wanted & (length <= 0), rule.length, length, "a length must be above 0")
+    warn_of_codes(animals, rule.length, length, wanted)
 
     def limit(given: BySex | None, sex: str, default: float) -> float:
         by_sex = given if isinstance(given, dict) else dict.fromkeys(_SPELLINGS, given)
@@ -71,9 +124,10 @@ def _classify(animals: Records, rule: Animals) -> tuple[np.ndarray, np.ndarray]:
     )
     if rule.sex is None:
         return as_male, np.isnan(length)
-    sexes = animals.keys(rule.sex)
+    codes, levels = animals.levels(rule.sex, report=False)
+    sexes = np.array([*map(folded, levels), ""])[codes]
     male, female = (np.isin(sexes, spellings) for spellings in _SPELLINGS.values())
-    if (odd := ~(male | female | np.isin(sexes, _UNKNOWN_SEX))).any():
+    if (odd := wanted & ~(male | female | np.isin(sexes, _UNKNOWN_SEX))).any():
         raise InputError(
             f"{animals.first_place(odd, rule.sex)}: {quoted(sexes[odd][0])} is not M, F or U."
         )

@@ -4,9 +4,8 @@ import operator
 
 import numpy as np
 
-from cpue.errors import quoted, suggestion
 from cpue.survey.recipe import Filter
-from cpue.survey.records import Records, level_key
+from cpue.survey.records import Records
 
 _COMPARISONS = {
     "at_least": operator.ge,
@@ -31,25 +30,15 @@ def describe(rule: Filter) -> str:
     return f"{rule.column} {' and '.join(conditions)}"
 
 
-def has_level(records: Records, column: str, levels: list[float | str]) -> np.ndarray:
-    keys = records.keys(column)
-    present = set(keys) - {""}
-    for level in levels:
-        if level_key(level) not in present:
-            advice = suggestion(level_key(level), sorted(present))
-            records.warn(f"Column {quoted(column)} has no {quoted(level_key(level))}. {advice}")
-    return np.isin(keys, [level_key(level) for level in levels])
-
-
 def passes(records: Records, rule: Filter) -> np.ndarray:
     kept = np.ones(len(records), dtype=bool)
     for key, compare in _COMPARISONS.items():
         if (bound := getattr(rule, key)) is not None:
             kept &= compare(records.numbers(rule.column), bound)
     if rule.keep is not None:
-        kept &= has_level(records, rule.column, rule.keep)
+        kept &= records.has_level(rule.column, rule.keep)
     if rule.drop is not None:
-        kept &= ~has_level(records, rule.column, rule.drop)
+        kept &= ~records.has_level(rule.column, rule.drop)
     if rule.months is not None:
         kept &= np.isin(records.months(rule.column), rule.months)
     if rule.years is not None:

@@ -1,8 +1,6 @@
 """Apply a recipe to records: filters, catch, effort and terms."""
 
-import calendar
 from collections.abc import Sequence
-from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -11,15 +9,22 @@ import numpy as np
 import pandas as pd
 
 from cpue import limits
-from cpue.errors import InputError, counted, quoted, suggestion
+from cpue.errors import InputError, counted, quoted
 from cpue.reading.tables import Table, read_table
-from cpue.survey.animals import animal_columns, count_animals
+from cpue.survey.animals import count_animals
 from cpue.survey.filters import describe, passes
-from cpue.survey.recipe import Recipe, Term
-from cpue.survey.records import Records, level_key
-from cpue.survey.sets import Removal, Sets, Variable
+from cpue.survey.ignored import ignored_keys
+from cpue.survey.look_over import warn_of_codes, warn_of_effort_scale, warn_of_repeats
+from cpue.survey.recipe import Recipe
+from cpue.survey.records import Records
+from cpue.survey.sets import Removal, Sets
+from cpue.survey.terms import term_variable
 
 _MOST_POWERS_OF_TEN = 25
+_NO_ZEROS = (
+    " No catch is 0. If these sets caught nothing, the index is too high without them: give them "
+    "a 0, and keep 0 out of `missing` for this column."
+)
 
 OneSource: TypeAlias = pd.DataFrame | str | PathLike[str]
 Source: TypeAlias = OneSource | Sequence[OneSource]
@@ -27,24 +32,27 @@ Source: TypeAlias = OneSource | Sequence[OneSource]
 
 def open_records(source: Source, recipe: Recipe, animals: bool = False) -> Records:
     """Read and stack the sets' tables or, with `animals`, the animals' tables."""
-    sources = source if isinstance(source, list | tuple) else [source]
-    wanted = animal_columns(recipe.animals) if animals and recipe.animals else recipe.columns()
-    tables = [
-        Table("The animals' table" if animals else "The records", each)
-        if isinstance(each, pd.DataFrame)
-        else read_table(Path(str(each)), wanted, None if animals else recipe.data.sheet)
-        for each in sources
-    ]
-    records = Records(tables, recipe.data.missing, recipe.data.dates)
-    checksums = [table.sha256 for table in tables if table.sha256]
+    wanted, sheet = recipe.columns(), recipe.data.sheet
+    if animals:
+        wanted, sheet = (
+            (recipe.animals.columns(), recipe.animals.sheet) if recipe.animals else ([], None)
+        )
+    records = Records([], recipe.data.missing, recipe.data.dates)
+    for each in source if isinstance(source, list | tuple) else [source]:
+        records.tables.append(
+            Table("The animals' table" if animals else "The records", each)
+            if isinstance(each, pd.DataFrame)
+            else read_table(Path(str(each)), wanted, sheet)
+        )
+        if len(records) > limits.SETS:
+            raise InputError(f"{records.source}: more than the limit of {limits.SETS:,} rows.")
+    checksums = [table.sha256 for table in records.tables if table.sha256]
     if len(checksums) > len(set(checksums)):
         raise InputError(
             f"{records.source}: two of the files are the same; sets would count twice."
         )
-    if not tables or (not len(records) and not animals):
+    if not records.tables or (not len(records) and not animals):
         raise InputError("The records have no rows.")
-    if len(records) > limits.SETS:
-        raise InputError(f"{records.source}: more than the limit of {limits.SETS:,} rows.")
     return records
 
 
@@ -52,6 +60,7 @@ def prepare(records: Records, recipe: Recipe, animals: Records | None = None) ->
     data = recipe.data
     year = records.years(data.year)
     catch = _catch(records, recipe, animals)
+    catch_column = data.catch if animals is None else None
     efforts = {column: records.numbers(column) for column in data.effort}
 
     kept = np.ones(len(records), dtype=bool)
@@ -66,26 +75,39 @@ def prepare(records: Records, recipe: Recipe, animals: Records | None = None) ->
 
     for rule in recipe.filters:
         keep(passes(records, rule), describe(rule), rule.reason)
-    for column, values in {data.year: year, data.catch or "catch": catch, **efforts}.items():
+    for column, values in [(data.year, year), (catch_column, catch), *efforts.items()]:
         if (lacking := kept & np.isnan(values)).any():
-            keep(~lacking, f"{column} is recorded", "a set needs its year, catch and effort")
+            name = column or "the catch"
+            keep(~lacking, f"{name} is recorded", "a set needs its year, catch and effort")
             records.warn(
                 f"{records.first_place(lacking, column)}: missing. Left out "
-                f"{counted(lacking.sum(), 'set')} without it."
+                f"{counted(lacking.sum(), 'set')} without {'it' if column else name}."
+                + _NO_ZEROS
+                * (values is catch and not (catch == 0).any())
             )
 
     # After the filters, so that a filter can remove the sets that these would refuse.
-    _refuse(records, kept & (catch < 0), data.catch or "catch", catch, "a catch cannot be negative")
+    if catch_column:
+        records.refuse(kept & (catch < 0), catch_column, catch, "a catch cannot be negative")
+        warn_of_codes(records, catch_column, catch, kept)
     effort = np.full(len(records), 1 / data.per)
     for column, values in efforts.items():
-        _refuse(records, kept & (values <= 0), column, values, "effort must be above zero")
+        records.refuse(kept & (values <= 0), column, values, "effort must be above zero")
+        warn_of_codes(records, column, values, kept)
+        warn_of_effort_scale(records, column, values[kept], year[kept])
         effort *= values
     rate = np.divide(catch, effort, out=np.ones(len(records)), where=kept & (catch > 0))
-    extreme = ~(np.abs(np.log10(rate)) < _MOST_POWERS_OF_TEN)
-    _refuse(records, extreme, data.catch or "catch", rate, "no survey has such a catch rate")
+    if (extreme := ~(np.abs(np.log10(rate)) < _MOST_POWERS_OF_TEN)).any():
+        raise InputError(
+            f"{records.first_place(extreme, catch_column)}: no survey has such a catch rate as "
+            f"{rate[extreme][0]:g} ({counted(extreme.sum(), 'such row')})."
+        )
+    if (span := np.ptp(year[kept])) >= limits.YEARS:
+        raise InputError(f"{records.source}: column {quoted(data.year)} spans {span:g} years.")
+    warn_of_repeats(records, kept)
 
     terms = {
-        name: _variable(records, name, recipe.terms[name], kept) for name in recipe.used_terms()
+        name: term_variable(records, name, recipe.terms[name], kept) for name in recipe.used_terms()
     }
     warnings = records.warnings + (animals.warnings if animals else [])
     return Sets(
@@ -94,18 +116,9 @@ def prepare(records: Records, recipe: Recipe, animals: Records | None = None) ->
         effort[kept],
         terms,
         tuple(removals),
-        tuple(warnings),
+        (*warnings, *ignored_keys(recipe, records, animals)),
         np.flatnonzero(kept),
     )
-
-
-def _refuse(records: Records, bad: np.ndarray, column: str, values: np.ndarray, why: str) -> None:
-    if bad.any():
-        raise InputError(
-            f"{records.first_place(bad, column)}: {why}, and this is {values[bad][0]:g} "
-            f"({counted(bad.sum(), 'such row')}). If it means missing, list it in `missing` "
-            "under [data]."
-        )
 
 
 def _catch(records: Records, recipe: Recipe, animals: Records | None) -> np.ndarray:
@@ -118,81 +131,3 @@ def _catch(records: Records, recipe: Recipe, animals: Records | None) -> np.ndar
             "The recipe counts the catch from [animals]: give their table (--animals)."
         )
     return records.numbers(recipe.data.catch)
-
-
-def _variable(records: Records, name: str, term: Term, kept: np.ndarray) -> Variable:
-    column = term.column or name
-    if term.kind == "continuous":
-        variable = Variable(records.numbers(column))
-    elif term.breaks:
-        variable = _binned(records.numbers(column), term.breaks)
-    elif term.kind == "month" or term.seasons:
-        seasons = term.seasons or {calendar.month_abbr[m]: [m] for m in range(1, 13)}
-        variable = _by_season(records, column, seasons, kept)
-    else:
-        codes, levels = records.levels(column)
-        variable = Variable(codes, tuple(levels))
-    variable = variable.take(kept)
-    if not variable.known.any():
-        raise InputError(f"{records.source}: column {quoted(column)} is missing in every set.")
-    if variable.levels is None:
-        return Variable(variable.values - np.nanmean(variable.values)) if term.centre else variable
-    if term.merge:
-        variable = _merged(records, name, variable.values, variable.levels, term.merge)
-    found = len(np.unique(variable.values[variable.known]))
-    if found > min(limits.MODEL_COLUMNS, max(20, kept.sum() / 2)):
-        raise InputError(
-            f"{records.source}: column {quoted(column)} has {found:,} levels in "
-            f"{counted(kept.sum(), 'set')}, like an identifier or a measurement. A factor may have "
-            f"one level for every two sets, and a model {limits.MODEL_COLUMNS:,} columns. Leave "
-            "it out or, if it is a measurement, give it breaks or make it continuous."
-        )
-    return variable
-
-
-def _merged(
-    records: Records,
-    term: str,
-    codes: np.ndarray,
-    levels: tuple[str, ...],
-    groups: dict[str, list[float | str]],
-) -> Variable:
-    position = {level_key(level): code for code, level in enumerate(levels)}
-    renamed: dict[int, str] = {}
-    for group, members in groups.items():
-        for member in members:
-            code = position.get(level_key(member))
-            if code is None:
-                advice = suggestion(level_key(member), levels)
-                records.warn(f"[terms] {term} has no level {quoted(member)} to merge. {advice}")
-            elif renamed.setdefault(code, group) != group:
-                raise InputError(
-                    f"[terms] {term}: merge puts {quoted(levels[code])} in two groups."
-                )
-    for group in groups:
-        if level_key(group) in position:
-            renamed.setdefault(position[level_key(group)], group)
-    names = np.array([renamed.get(code, level) for code, level in enumerate(levels)], dtype=object)
-    recoded, merged = pd.factorize(names)
-    return Variable(np.append(recoded, -1)[codes], tuple(merged))
-
-
-def _binned(values: np.ndarray, breaks: list[float]) -> Variable:
-    inner = [f"[{low:g}, {high:g})" for low, high in pairwise(breaks)]
-    codes = np.where(np.isnan(values), -1, np.searchsorted(breaks, values, side="right"))
-    return Variable(codes, (f"below {breaks[0]:g}", *inner, f"{breaks[-1]:g} and above"))
-
-
-def _by_season(
-    records: Records, column: str, seasons: dict[str, list[int]], kept: np.ndarray
-) -> Variable:
-    months = records.months(column)
-    codes = np.full(len(months), -1)
-    for code, members in enumerate(seasons.values()):
-        codes[np.isin(months, members)] = code
-    if (outside := kept & (codes < 0) & ~np.isnan(months)).any():
-        raise InputError(
-            f"{records.first_place(outside, column)}: month {months[outside][0]:g} is in none of "
-            "the seasons. Add it to one, or remove it with a filter."
-        )
-    return Variable(codes, tuple(seasons))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from cpue.errors import quoted, suggestion
+from cpue.errors import listed, quoted, suggestion
 from cpue.limits import REPLICATES
 
 Part = Literal["binomial", "lognormal"]
@@ -36,8 +36,14 @@ class Data(Section):
     )
     effort: Names = Field([], description="One column, or several to multiply")
     per: float = Field(1, gt=0, description="The index is catch per this much effort")
-    missing: list[float | str] = Field([], description="Codes for missing, beside the usual ones")
-    sheet: str | None = Field(None, description="The workbook's sheet, if several would do")
+    missing: list[float | str] | dict[str, list[float | str]] = Field(
+        [],
+        description="Codes for missing, beside the usual ones. A list is for every column; "
+        '`{ hours = [0], "*" = [-999] }` is for one column, and for every column',
+    )
+    sheet: str | None = Field(
+        None, description="The workbook's sheet or R's data frame, if several would do"
+    )
     dates: Literal["month-first", "day-first", "year-first"] | None = Field(
         None, description="How to read 05/11/2005, if the column does not show it"
     )
@@ -111,7 +117,12 @@ class Filter(Section):
 
 
 class Animals(Section):
-    set: str = Field(description="The column that names the set, in both tables")
+    set: str | Annotated[list[str], Field(min_length=1)] = Field(
+        description="The column that names the set in both tables, or several that do together"
+    )
+    count: str | None = Field(
+        None, description="The column of how many, or what weight, a row stands for. Default: one"
+    )
     length: str | None = Field(None, description="The column of lengths")
     sex: str | None = Field(None, description="The column of sexes: M, F, male or female")
     at_least: BySex | None = Field(
@@ -124,6 +135,14 @@ class Animals(Section):
     where: dict[str, list[float | str]] = Field(
         {}, description='Count only these: `{ species = ["blacktip"] }`'
     )
+    sheet: str | None = Field(None, description="As under [data], for this table")
+
+    def set_columns(self) -> list[str]:
+        return [self.set] if isinstance(self.set, str) else self.set
+
+    def columns(self) -> list[str]:
+        names = (*self.set_columns(), self.count, self.length, self.sex, *self.where)
+        return list(filter(None, names))
 
     @model_validator(mode="after")
     def _has_columns(self) -> Self:
@@ -200,7 +219,7 @@ class Report(Section):
         None,
         min_length=2,
         max_length=2,
-        description="The assessment model's first and last year, for JABBA",
+        description="The assessment model's first and last year. Other years are not exported",
     )
 
     @model_validator(mode="after")
@@ -252,15 +271,20 @@ class Recipe(Section):
         """Every column of the set records that the recipe names."""
         names = [self.data.year, self.data.catch, *self.data.effort]
         names += [term.column or name for name, term in self.terms.items()]
-        names += [rule.column for rule in self.filters] + (
-            [self.animals.set] if self.animals else []
-        )
+        names += [rule.column for rule in self.filters]
+        names += self.animals.set_columns() if self.animals else []
         return list(dict.fromkeys(filter(None, names)))
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
         if self.data.catch is None and self.animals is None:
             raise ValueError("[data] needs `catch`, the column that holds each set's catch.")
+        catch = [] if self.animals else [self.data.catch or ""]
+        named = {"year": [self.data.year], "catch": catch, "effort": self.data.effort}
+        if blank := [key for key, columns in named.items() if "" in columns]:
+            raise ValueError(
+                f"[data] has a blank to fill in with a column's name: {listed(blank)}."
+            )
         if any(name.casefold() == "year" for name in self.terms):
             raise ValueError("year is in every model already; take it out of [terms].")
         for part in ("binomial", "lognormal"):

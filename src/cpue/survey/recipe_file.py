@@ -62,7 +62,10 @@ def _parse(text: str, source: str) -> dict[str, Any]:
 
 
 def first_problem(error: ValidationError) -> str:
-    problem = error.errors()[0]
+    problems = error.errors()
+    # A key of several forms fails once for each. The form that got furthest is the one meant.
+    same_key = [p for p in problems if p["loc"][:2] == problems[0]["loc"][:2]]
+    problem = max(same_key, key=lambda p: len(p["loc"]))
     # Pydantic's location also names the members of a union, which the user never wrote.
     steps = [
         f"entry {step + 1}" if isinstance(step, int) else step

@@ -1,34 +1,32 @@
 """Several tables stacked as one, read a column at a time."""
 
+import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from cpue.errors import InputError, counted, listed, quoted
+from cpue.errors import InputError, counted, listed, quoted, suggestion
 from cpue.reading.dates import month_named, read_dates
-from cpue.reading.numbers import MISSING, cleaned, distinct_cells, plain_number, read_numbers
+from cpue.reading.numbers import MISSING, NotANumberError, distinct_cells, read_numbers
 from cpue.reading.tables import Table, folded, tidy
+from cpue.survey.levels import as_written, level_key, meant_by, natural_order
 
-# Codes that databases use for "not recorded" and that a survey hardly ever measures.
-SENTINELS = (-99999, -9999, -999.9, -999, -99.9, -99, 999.9, 9999, 99999)
+EVERY_COLUMN = "*"
 
-
-def level_key(cell: object) -> str:
-    """One key for every spelling of a level: `Fall` and `fall `, or `5`, `05` and `5.0`."""
-    text = cleaned(cell)
-    number = plain_number(text.replace(",", ".", 1))
-    if number is None or "e" in number.lower():
-        return folded(text)
-    whole, _, fraction = number.lstrip("+").partition(".")
-    return f"{whole.lstrip('0') or '0'}.{fraction.rstrip('0')}".rstrip(".")
+Codes = Sequence[float | str]
 
 
-def _natural_order(key: str) -> tuple[float, list[str]]:
-    number = float(key) if plain_number(key) else month_named(key) or np.inf
-    return number, [part.zfill(12) for part in re.split(r"(\d+)", key)]
+def as_toml(value: float | str | Codes | Mapping[str, Codes]) -> str:
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    if isinstance(value, Mapping):
+        keys = [key if re.fullmatch(r"[\w-]+", key, re.ASCII) else as_toml(key) for key in value]
+        pairs = (f"{key} = {as_toml(v)}" for key, v in zip(keys, value.values(), strict=True))
+        return f"{{ {', '.join(pairs)} }}"
+    return f"[{', '.join(map(as_toml, value))}]" if isinstance(value, Sequence) else f"{value:.15g}"
 
 
 @dataclass
@@ -36,13 +34,9 @@ class Records:
     """The rows of all the tables, in order. Reading a column may add to `warnings`."""
 
     tables: list[Table]
-    missing_codes: Iterable[float | str] = ()
+    missing_codes: Codes | Mapping[str, Codes] = ()
     date_order: str | None = None
-    warnings: list[str] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        self._missing = MISSING | set(map(level_key, self.missing_codes))
-        self.warnings += [note for table in self.tables for note in table.notes]
+    _warnings: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return sum(len(table.frame) for table in self.tables)
@@ -51,32 +45,64 @@ class Records:
     def source(self) -> str:
         return listed((table.source for table in self.tables), most=3)
 
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
+    @property
+    def headings(self) -> list[str]:
+        """Those that name one column in every table."""
+        once = [Counter(map(folded, table.headings)) for table in self.tables]
+        return [h for h in self.tables[0].headings if h and all(n[folded(h)] == 1 for n in once)]
 
-    def first_place(self, rows: np.ndarray, column: str) -> str:
+    @property
+    def warnings(self) -> list[str]:
+        notes = [note for table in self.tables for note in table.notes]
+        return list(dict.fromkeys(notes + self._warnings))
+
+    def warn(self, message: str) -> None:
+        self._warnings.append(message)
+
+    def first_place(self, rows: np.ndarray, column: str | None = None) -> str:
         """The file, row and column of the first row that is marked."""
         position = int(np.argmax(rows))
         for table in self.tables:
             if position < len(table.frame):
                 break
             position -= len(table.frame)
-        return table.place(table.frame.index[position], column)
+        row = table.frame.index[position]
+        return f"{table.source}, row {row}" if column is None else table.place(row, column)
+
+    def codes_by_column(self) -> dict[str, Codes]:
+        given = self.missing_codes
+        return dict(given) if isinstance(given, Mapping) else {EVERY_COLUMN: given}
+
+    def missing(self, column: str) -> frozenset[str]:
+        return MISSING | {
+            level_key(code)
+            for name, codes in self.codes_by_column().items()
+            if folded(name) in (folded(column), EVERY_COLUMN)
+            for code in codes
+        }
+
+    def missing_advice(self, column: str, new: Iterable[float | str]) -> str:
+        """The whole line, so that it keeps the codes already given and touches no other column."""
+        given = {name: codes for name, codes in self.codes_by_column().items() if codes}
+        line = as_toml(given | {column: [*given.get(column, ()), *new]})
+        return f"If it means that nothing was recorded, write `missing = {line}` under [data]."
+
+    def refuse(self, bad: np.ndarray, column: str, values: np.ndarray, why: str) -> None:
+        if bad.any():
+            raise InputError(
+                f"{self.first_place(bad, column)}: {why}, and this is {values[bad][0]:g} "
+                f"({counted(bad.sum(), 'such row')}). "
+                + self.missing_advice(column, [values[bad][0]])
+            )
 
     def numbers(self, column: str) -> np.ndarray:
-        values = np.concatenate([read_numbers(t, column, self._missing) for t in self.tables])
-        suspect = np.isin(values, SENTINELS)
-        if suspect.any():
-            self._warn_of_code(column, f"{values[suspect][0]:g}", suspect)
-        return values
-
-    def _warn_of_code(self, column: str, code: str, rows: np.ndarray) -> None:
-        self.warn(
-            f"{self.first_place(rows, column)}: {code} looks like a code for missing "
-            f"({counted(rows.sum(), 'row')}) but is used as a value. If it is one, "
-            f"add `missing = [{code}]` under [data]."
-        )
+        try:
+            return np.concatenate(
+                [read_numbers(t, column, self.missing(column)) for t in self.tables]
+            )
+        except NotANumberError as error:
+            advice = self.missing_advice(column, [error.text])
+            raise InputError(f"{error} {advice} Otherwise correct it.") from None
 
     def years(self, column: str) -> np.ndarray:
         years = self._dates(column, need_month=False)[:, 0]
@@ -99,55 +125,83 @@ class Records:
     def _small_numbers(self, column: str) -> np.ndarray | None:
         """The column's values, if it holds nothing but numbers below 100."""
         try:
-            values = np.concatenate([read_numbers(t, column, self._missing) for t in self.tables])
+            values = self.numbers(column)
         except InputError:
             return None
         return values if (values < 100).any() and not (values >= 100).any() else None
 
     def months(self, column: str) -> np.ndarray:
         """From a column of dates, of month numbers or of month names."""
-        codes, levels = self._levels(column, report=False)
+        codes, levels = self.levels(column, report=False)
         months = [month_named(name) or (int(name) if name.isdecimal() else 0) for name in levels]
         if all(1 <= month <= 12 for month in months):
             return np.array([*months, np.nan])[codes]
         return self._dates(column, need_month=True)[:, 1]
 
     def _dates(self, column: str, need_month: bool) -> np.ndarray:
+        missing = self.missing(column)
         return np.concatenate(
-            [read_dates(t, column, self._missing, need_month, self.date_order) for t in self.tables]
+            [read_dates(t, column, missing, need_month, self.date_order) for t in self.tables]
         )
 
-    def levels(self, column: str) -> tuple[np.ndarray, list[str]]:
-        """Each row's level (-1 where missing), and the levels' names in natural order."""
-        return self._levels(column, report=True)
+    def levels(self, column: str, report: bool = True) -> tuple[np.ndarray, list[str]]:
+        """Each row's level (-1 where missing), and the levels' names in natural order.
 
-    def keys(self, column: str) -> np.ndarray:
-        """Each row's `level_key`, or an empty string where missing."""
-        codes, levels = self._levels(column, report=False)
-        return np.array([*map(level_key, levels), ""], dtype=object)[codes]
-
-    def _levels(self, column: str, report: bool) -> tuple[np.ndarray, list[str]]:
+        A number that one table writes in two ways, as 7.1 and 7.10, is two codes. Between tables
+        it is one, since a spreadsheet drops such zeros from every cell.
+        """
+        missing = self.missing(column)
+        read = [distinct_cells(table, column, missing) for table in self.tables]
+        written = [[(level_key(cell), as_written(cell)) for cell in cells] for _, cells in read]
+        apart = {
+            key
+            for pairs in written
+            for key, ways in Counter(key for key, _ in set(pairs)).items()
+            if ways > 1 and key not in missing
+        }
         spellings: dict[str, Counter[str]] = defaultdict(Counter)
         keyed = []
-        for table in self.tables:
-            codes, cells = distinct_cells(table, column)
-            keys = [level_key(cell) for cell in cells]
+        for (codes, cells), pairs in zip(read, written, strict=True):
+            keys = [(digits or key) if key in apart else key for key, digits in pairs]
             counts = np.bincount(codes + 1, minlength=len(cells) + 1)[1:]
-            for key, cell, count in zip(keys, cells, counts, strict=True):
-                spellings[key][key if plain_number(key) else tidy(cell)] += count
+            for key, cell, (_, digits), count in zip(keys, cells, pairs, counts, strict=True):
+                spellings[key][digits or (tidy(cell) if isinstance(cell, str) else key)] += count
             keyed.append((codes, keys))
-        order = sorted(spellings.keys() - self._missing, key=_natural_order)
+        order = sorted(spellings.keys() - missing, key=natural_order)
         position = {key: code for code, key in enumerate(order)}
         names = [min(spellings[key], key=lambda s: (-spellings[key][s], s)) for key in order]
-        stacked = np.concatenate(
-            [np.array([*(position.get(key, -1) for key in keys), -1])[c] for c, keys in keyed]
-        )
         if report:
-            merged = [" = ".join(map(quoted, sorted(spellings[key]))) for key in order]
-            if merged := [
-                m for m, key in zip(merged, order, strict=True) if len(spellings[key]) > 1
-            ]:
-                self.warn(f"Column {quoted(column)}: merged the levels {listed(merged)}.")
-            for code in position.keys() & {f"{sentinel:g}" for sentinel in SENTINELS}:
-                self._warn_of_code(column, code, stacked == position[code])
-        return stacked, names
+            self._report_spellings(column, [sorted(spellings[key]) for key in order], names, apart)
+        stacked = [np.array([*(position.get(k, -1) for k in keys), -1])[c] for c, keys in keyed]
+        return np.concatenate(stacked), names
+
+    def _report_spellings(
+        self, column: str, spellings: list[list[str]], names: list[str], apart: set[str]
+    ) -> None:
+        if merged := [" = ".join(map(quoted, ways)) for ways in spellings if len(ways) > 1]:
+            self.warn(f"Column {quoted(column)}: merged the levels {listed(merged)}.")
+        if codes := [quoted(name) for name in names if apart and level_key(name) in apart]:
+            self.warn(
+                f"Column {quoted(column)}: kept {listed(codes)} apart, as codes. If they are the "
+                "same level, join them with the term's `merge`."
+            )
+
+    def meant(self, column: str, levels: Sequence[str], asked: Codes) -> list[list[int]]:
+        """The levels that each of a recipe's values means, with a warning unless there is one."""
+        found = meant_by(asked, levels)
+        for value, codes in zip(asked, found, strict=True):
+            shown = value if isinstance(value, str) else as_toml(value)
+            if not codes:
+                advice = suggestion(shown, levels)
+                self.warn(f"Column {quoted(column)} has no {quoted(shown)}. {advice}")
+            elif len(codes) > 1:
+                self.warn(
+                    f"Column {quoted(column)}: took {shown} to mean "
+                    f"{listed(quoted(levels[code]) for code in codes)}. For one code alone, put it "
+                    "in quotation marks."
+                )
+        return found
+
+    def has_level(self, column: str, asked: Codes) -> np.ndarray:
+        codes, levels = self.levels(column, report=False)
+        return np.isin(codes, [code for each in self.meant(column, levels, asked) for code in each])

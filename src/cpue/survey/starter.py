@@ -1,120 +1,207 @@
-"""`cpue init`: a first recipe, guessed from a file's columns, for its user to edit."""
+"""`cpue init`: a first recipe from a file's columns. What they do not show is left blank."""
 
-import json
+import datetime
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from cpue.errors import InputError, listed
+from cpue.errors import InputError, listed, printable, quoted
+from cpue.reading.numbers import FORMULA_ERRORS
 from cpue.reading.tables import read_table
-from cpue.survey.records import SENTINELS, Records
+from cpue.survey import headings
+from cpue.survey.levels import numbers_among
+from cpue.survey.look_over import likely_codes
+from cpue.survey.records import Records, as_toml
 
 _FEW_LEVELS = 20
-_DATE = re.compile(r"year|date|(?<![a-z])yr", re.IGNORECASE)
-_CATCH = re.compile(r"catch|count|cpue|shark|caught|weight", re.IGNORECASE)
-_EFFORT = re.compile(r"hook|hour|soak|effort|swept|elapsed|duration", re.IGNORECASE)
-_CLASS = re.compile(
-    r"area|region|season|month|site|station|zone|strat|bait|gear|code", re.IGNORECASE
-)
-_MEASURE = re.compile(r"depth|temp|salin|oxygen|turbid|^do$", re.IGNORECASE)
+_MOSTLY = 0.8
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    numbers: np.ndarray | None  # without the missing; None for a column of words
     levels: list[str]
-    coded: list[float]
+    rows: np.ndarray  # each row's level
+    numbers: np.ndarray  # NaN at words and at codes for missing
+    codes: list[float]  # those beyond doubt; `cpue fit` warns of the others
+
+    @property
+    def is_numeric(self) -> bool:
+        """A stray word does not change that, and `cpue fit` will name its row."""
+        return np.isfinite(self.numbers).sum() > _MOSTLY * self.known.sum()
+
+    @property
+    def known(self) -> np.ndarray:
+        return self.rows >= 0
+
+    @property
+    def values(self) -> np.ndarray:
+        return self.numbers[np.isfinite(self.numbers)]
 
     @property
     def summary(self) -> str:
-        if self.numbers is not None and len(self.levels) > 6:
-            return f"{self.numbers.min():g} to {self.numbers.max():g}"
-        return " ".join(listed(self.levels, 6).split())[:100]
+        shown = listed(self.levels, 6)[:100]
+        if self.is_numeric and len(self.levels) > 6:
+            shown = f"{self.values.min():g} to {self.values.max():g}"
+        lacking = (~self.known).sum()
+        return shown + f"; missing in {lacking:,} of {len(self.rows):,}" * bool(lacking)
 
 
 def _profile(records: Records, name: str) -> Column:
-    levels = records.levels(name)[1]
+    rows, levels = records.levels(name, report=False)
     try:
-        values = records.numbers(name)
+        numbers = records.numbers(name)
     except InputError:
-        return Column(name, None, levels, [])
-    coded = np.isin(values, [code for code in SENTINELS if code < 0])
-    usable = values[~coded & ~np.isnan(values)]
-    return Column(name, usable if len(usable) else None, levels, sorted(set(values[coded])))
+        numbers = numbers_among(levels)[rows]
+    codes = [code for code in likely_codes(numbers) if code <= -9 or code >= 999]
+    coded = np.isin(numbers, codes)
+    return Column(name, levels, np.where(coded, -1, rows), np.where(coded, np.nan, numbers), codes)
 
 
-def _holds_dates(records: Records, name: str) -> bool:
+@dataclass(frozen=True)
+class Choice:
+    """The columns for a key, if they are plain to see, and the comment for its line."""
+
+    columns: list[Column] | None
+    comment: str
+
+    @property
+    def names(self) -> list[str]:
+        return [""] if self.columns is None else [column.name for column in self.columns]
+
+
+def _names(columns: list[Column]) -> str:
+    return listed((as_toml(column.name) for column in columns), 6)
+
+
+def _blank(what: str, candidates: list[Column]) -> Choice:
+    return Choice(
+        None, f"FILL IN {what}" + f". Candidates: {_names(candidates)}" * bool(candidates)
+    )
+
+
+def _years(records: Records, column: Column) -> np.ndarray | None:
     try:
-        return bool(np.isfinite(records.years(name)).any())
+        years = records.years(column.name)
     except InputError:
-        return False
+        return None
+    return years if np.isfinite(years).any() else None
 
 
-def _toml(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
-
-
-def starter_recipe(path: Path, sheet: str | None = None) -> str:
-    table = read_table(path, sheet=sheet)
-    records = Records([table])
-    names = [name for name in table.headings if name and table.headings.count(name) == 1]
-    columns = [column for name in names if (column := _profile(records, name)).levels]
-    # A column of small whole numbers reads as two-digit years, so it must be named like one.
-    dated = [
+def _year(records: Records, columns: list[Column]) -> Choice:
+    named = [c for c in columns if headings.is_year(c.name)]
+    named += [c for c in columns if headings.is_date(c.name)]
+    named.sort(key=lambda c: (c.known.mean() < _MOSTLY, c.name.casefold() != "year"))
+    if readable := next((c for c in named if _years(records, c) is not None), None):
+        return Choice([readable], "years or dates")
+    if named:
+        records.years(named[0].name)  # its own error names the row
+    # Any small whole number reads as a two-digit year, so without a name it takes four digits.
+    this_year = datetime.date.today().year
+    found = [
         c
         for c in columns
-        if _DATE.search(c.name) or c.numbers is None or 1900 < c.numbers.min() < 2100
+        if (not c.is_numeric or 1900 < c.values.min() <= c.values.max() <= this_year)
+        and _years(records, c) is not None
     ]
-    dated.sort(key=lambda column: not _DATE.search(column.name))
-    year = next((column for column in dated if _holds_dates(records, column.name)), None)
-    if year is None and dated and _DATE.search(dated[0].name):
-        records.years(dated[0].name)  # its own error names the row
-    amounts = {
-        c.name: c.numbers
-        for c in columns
-        if c is not year and c.numbers is not None and c.numbers.min() >= 0
-    }
-    if not amounts:
-        raise InputError(f"{table.source}: found no column of numbers among {listed(names)}.")
-    year_name = year.name if year else "YEAR"
-    year_note = "years or dates" if year else "none was found: name the column of years or dates"
+    if len(found) == 1 and found[0].name[0].isdigit():
+        raise InputError(
+            f"{records.source}: found no headings above {listed(map(quoted, records.headings))}. "
+            "Add a row that names the columns."
+        )
+    return Choice(found, "years or dates") if len(found) == 1 else _blank("years or dates", found)
 
-    def likeness_to_catch(name: str) -> tuple[bool, bool, float]:
-        zeros = float(np.mean(amounts[name] == 0))
-        return 0 < zeros < 1, bool(_CATCH.search(name)) and not _EFFORT.search(name), zeros
 
-    catch = max(amounts, key=likeness_to_catch)
-    efforts = [name for name in amounts if name != catch and _EFFORT.search(name)]
-    is_rate = (amounts[catch] % 1).any() and "weight" not in catch.casefold()
-    usable = efforts and not is_rate and all(amounts[name].min() > 0 for name in efforts)
-    codes = ", ".join(f"{code:g}" for code in sorted({code for c in columns for code in c.coded}))
+def _catch(amounts: list[Column]) -> Choice:
+    amounts = [column for column in amounts if not headings.is_measure(column.name)]
+    with_zeros = [c for c in amounts if 0.02 < np.mean(c.values == 0) < 1]
+    named = [c for c in with_zeros if headings.is_catch(c.name)]
+    named = named or [c for c in amounts if headings.is_catch(c.name)]
+    named = named or [c for c in with_zeros if headings.is_amount(c.name)]
+    named.sort(key=lambda column: headings.is_rate(column.name))
+    # Numbers, weights and rates of one species are zero in the same sets. Two species are not.
+    zeros = [column.numbers == 0 for column in named]
+    if named and all((zero != zeros[0]).sum() <= 0.02 * (~zeros[0]).sum() for zero in zeros):
+        others = f". Or {_names(named[1:])}" * (len(named) > 1)
+        return Choice(named[:1], f"a count or weight; with no effort, already a rate{others}")
+    return _blank("the catch, or count it from a second table with [animals]", named or with_zeros)
+
+
+def _effort(amounts: list[Column], catch: Column | None) -> Choice:
+    if catch and headings.is_rate(catch.name):
+        return Choice([], "none, since the catch is named like a rate")
+    found = [
+        c
+        for c in amounts
+        if headings.effort_part(c.name) and np.mean(c.numbers > 0) > _MOSTLY and c is not catch
+    ]
+    if not found:
+        return Choice([], "none was found, so every set counts as the same effort")
+    blank = _blank("the columns to multiply, or write [] if the catch is a rate", found)
+    whole = [c for c in found if headings.effort_part(c.name) == "whole"]
+    parts = [c for c in found if whole and headings.effort_part(c.name) != "whole"]
+    found = whole or found
+    if len({headings.effort_part(column.name) for column in found}) < len(found):
+        return blank
+    if catch and (catch.values % 1).any() and not headings.is_weight(catch.name):
+        counts = np.prod([catch.numbers, *(column.numbers for column in found)], axis=0)
+        counts = counts[counts > 0]
+        if len(counts) and np.mean(np.abs(counts - counts.round()) < 0.01) > _MOSTLY:
+            return Choice([], f"none: the catch is a count already divided by {_names(found)}")
+        return blank
+    return Choice(found, "multiplied together" + f". Left out: {_names(parts)}" * bool(parts))
+
+
+def _missing(columns: list[Column]) -> str:
+    """A plain list, unless one column's code is another's value."""
+    codes = sorted({code for column in columns for code in column.codes})
+    if any(np.isin(column.numbers, codes).any() for column in columns):
+        return as_toml({column.name: column.codes for column in columns if column.codes})
+    return as_toml(codes)
+
+
+def starter_recipe(path: Path, sheet: str | None = None) -> tuple[str, list[str]]:
+    """The recipe's text, and what its user should be told."""
+    table = read_table(path, sheet=sheet)
+    notes = list(table.notes)
+    records = Records([table], list(FORMULA_ERRORS))
+    profiled = [_profile(records, name) for name in records.headings]
+    columns = [c for c in profiled if c.known.any() and not headings.numbers_rows(c.name)]
+    if not columns:
+        raise InputError(f"{table.source}: found no column with a heading and values.")
+    records = Records([table], {"*": list(FORMULA_ERRORS)} | {c.name: c.codes for c in columns})
+    year = _year(records, columns)
+    years = _years(records, year.columns[0]) if year.columns else None
+    columns = [column for column in columns if column.name not in year.names]
+    amounts = [c for c in columns if c.is_numeric and np.mean(c.values >= 0) > _MOSTLY]
+    catch = _catch(amounts)
+    effort = _effort(amounts, catch.columns[0] if catch.columns else None)
+    measures = "biomass" if headings.is_weight(catch.names[0]) else "numbers"
+    taken = {*catch.names, *effort.names}
     lines = [
-        f"# A first recipe for {_toml(path.name)}, guessed from its columns. Check every line, "
-        f"then:",
+        f"# A first recipe for {as_toml(path.name)}, from its columns. Check every line, then:",
         "#   cpue fit RECORDS --recipe THIS-FILE --out results",
         "",
         "[data]",
-        *([f"sheet = {_toml(sheet)}"] if sheet else []),
-        f"year = {_toml(year_name)}  # {year_note}",
-        f"catch = {_toml(catch)}  # a count or weight; with no effort, already a rate",
-        f"{'' if usable else '# '}effort = [{', '.join(map(_toml, efforts))}]  # multiplied "
-        f"together",
+        *([f"sheet = {as_toml(sheet)}"] if sheet and table.sheet else []),
+        f"year = {as_toml(year.names[0])}  # {year.comment}",
+        f"catch = {as_toml(catch.names[0])}  # {catch.comment}",
+        f"effort = {as_toml(effort.names)}  # {effort.comment}",
         "per = 1  # the index is catch per this much effort",
-        f"missing = [{codes}]  # codes for missing, beside empty, NA, - and .",
+        f"missing = {_missing(profiled)}  # codes for missing, beside empty, NA, - and .",
         "",
+        *([] if catch.columns else _ANIMALS),
         "# [[filters]]  # one for each rule; also at_least, above, at_most, below, keep, drop, "
-        "years",
-        f"# column = {_toml(year_name)}",
-        "# months = [5, 6, 7, 8, 9]",
-        '# reason = "Other months were sampled unevenly"',
+        "months",
+        f"# column = {as_toml(year.names[0])}",
+        "# years = [1995, 2020]",
+        '# reason = "Other years were sampled unevenly"',
         "",
         "[terms]  # remove a line's # to offer the column; breaks = [6, 30] bins a number",
-        *_term_lines(
-            [c for c in columns if c.name not in (year_name, catch, *efforts)], len(records)
-        ),
+        *_term_lines([column for column in columns if column.name not in taken], years),
         "",
         "[selection]",
         'method = "forward-deviance"  # or "backward-type3", or "none" to keep every term',
@@ -126,26 +213,47 @@ def starter_recipe(path: Path, sheet: str | None = None) -> str:
         "[report]",
         '# title = "Species, survey"',
         '# units = "sharks per 100 hook-hours"',
-        f'measures = "{"biomass" if "weight" in catch.casefold() else "numbers"}"  # or '
-        '"numbers", "biomass", "recruits"',
+        f'measures = "{measures}"  # what the catch is: "numbers", "biomass" or "recruits"',
         "# fleet = 3  # this index's number in Stock Synthesis",
         "# fleets = 5  # how many fleets that model has",
-        "# years = [1981, 2024]  # the assessment model's first and last year, for JABBA",
+        "# years = [1981, 2024]  # the assessment model's first and last year",
     ]
-    return "\n".join(lines) + "\n"
+    choices = {"year": year, "catch": catch, "effort": effort}
+    if blanks := [key for key, choice in choices.items() if choice.columns is None]:
+        notes.append(f"The columns do not show these, so fill them in: {listed(blanks)}.")
+    return printable("\n".join(lines)) + "\n", notes
 
 
-def _term_lines(columns: list[Column], sets: int) -> list[str]:
+_ANIMALS = (
+    "# [animals]  # in place of catch, with cpue fit --animals FILE",
+    '# set = ["year", "haul"]  # the columns that name a set in both tables',
+    '# count = "number"  # leave it out if each row is one animal',
+    '# where = { species = ["blacktip"] }',
+    "",
+)
+
+
+def _is_promising(column: Column, factor: bool, years: np.ndarray | None) -> bool:
+    """A fit loses the sets that lack a term, so most sets must have it, in every year."""
+    counts = np.bincount(column.rows[column.known])
+    if column.known.mean() < _MOSTLY or counts.max() > 0.95 * counts.sum():
+        return False
+    if years is not None and pd.Series(column.known).groupby(years).mean().min() < 0.5:
+        return False
+    if factor:
+        return len(column.levels) <= min(_FEW_LEVELS, len(column.rows) / 2)
+    return headings.is_measure(column.name)
+
+
+def _term_lines(columns: list[Column], years: np.ndarray | None) -> list[str]:
     lines, taken = [], {"year"}
     for column in columns:
         name = re.sub(r"[^a-z0-9]+", "_", column.name.casefold()).strip("_") or "term"
         while name in taken:
             name += "_"
         taken.add(name)
-        factor = column.numbers is None or bool(_CLASS.search(column.name))
-        few = len(column.levels) <= min(_FEW_LEVELS, sets / 2)
-        offered = len(column.levels) > 1 and (few if factor else _MEASURE.search(column.name))
+        factor = not column.is_numeric or headings.is_group(column.name)
         kind = '"factor"' if factor else '"continuous", centre = true'
-        line = f"{name} = {{ column = {_toml(column.name)}, kind = {kind} }}  # {column.summary}"
-        lines.append(line if offered else f"# {line}")
+        line = f"{name} = {{ column = {as_toml(column.name)}, kind = {kind} }}  # {column.summary}"
+        lines.append(line if _is_promising(column, factor, years) else f"# {line}")
     return lines

@@ -1,0 +1,102 @@
+"""What a careful analyst would notice in the records. These warn, and change nothing."""
+
+import numpy as np
+import pandas as pd
+
+from cpue.errors import counted, listed, quoted
+from cpue.survey.headings import numbers_rows
+from cpue.survey.records import Records
+
+_NINES = (9.9, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999)
+_LOW_CODES = (-1, -9, *(-code for code in _NINES))
+_HIGH_CODES = _NINES[1:]
+_EFFORT_RATIO = 5
+
+
+def likely_codes(values: np.ndarray, zero_too: bool = False) -> list[float]:
+    """Values such as -9 or 999 that lie outside all the others, and apart from them."""
+    low = (*_LOW_CODES, 0) if zero_too else _LOW_CODES
+    distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    coded = np.isin(distinct, (*low, *_HIGH_CODES))
+    others, found = distinct[~coded], []
+    for code, count in zip(distinct[coded].tolist(), counts[coded], strict=True):
+        if len(others) < 5:  # too few to have a range: 0 and 1, or 50 and 99 hooks
+            apart = (code <= -9 or code >= 999) and (np.abs(others) < abs(code) / 2).all()
+        else:
+            gap = others[0] - code if code in low else code - others[-1]
+            stands_out = (code < 0 <= others[0] and (code < -1 or count > 2)) or (
+                code != 0 and count > 2 and gap > abs(code) / 4
+            )
+            wide = max(np.ptp(others), abs(code) / 4)
+            apart = gap > (3 * np.diff(others)[[0, -1]].min() if stands_out else wide)
+        if apart:
+            found.append(code)
+    return found
+
+
+def warn_of_codes(
+    records: Records, column: str, values: np.ndarray, rows: np.ndarray, zero_too: bool = False
+) -> None:
+    if codes := likely_codes(values[rows], zero_too):
+        marked = rows & np.isin(values, codes)
+        records.warn(
+            f"{records.first_place(marked, column)}: {' or '.join(f'{c:g}' for c in codes)} looks "
+            f"like a code for missing ({counted(marked.sum(), 'row')}) but is used as a value. "
+            + records.missing_advice(column, codes)
+        )
+
+
+def warn_of_effort_scale(
+    records: Records, column: str, effort: np.ndarray, year: np.ndarray
+) -> None:
+    medians = pd.Series(effort).groupby(year).median()
+    usual = medians.quantile(0.5, interpolation="lower")
+    odd = medians[(medians > usual * _EFFORT_RATIO) | (medians < usual / _EFFORT_RATIO)]
+    # A year of one or two odd sets is no change of unit, if other years have such sets too.
+    low, high = np.quantile(effort[~np.isin(year, odd.index)], [0.02, 0.98])
+    if len(odd := odd[(odd < low) | (odd > high)]):
+        records.warn(
+            f"Column {quoted(column)}: the median is "
+            f"{listed(f'{median:.3g} in {when:.0f}' for when, median in odd.items())}, against "
+            f"about {usual:.3g} in the other years. Check that every year has the same unit: if "
+            "not, the index is out by the same factor."
+        )
+
+
+def warn_of_repeats(records: Records, rows: np.ndarray) -> None:
+    """Rows that are the same in every column, more often than chance explains."""
+    random = np.random.default_rng(0)
+    columns = []
+    for name in records.headings:
+        if not numbers_rows(name):
+            cells = pd.concat([table.column(name) for table in records.tables])[rows]
+            try:
+                codes, distinct = pd.factorize(cells)
+            except TypeError:  # a DataFrame's column of lists
+                continue
+            columns.append(random.integers(2**63, size=len(distinct) + 1, dtype=np.uint64)[codes])
+    whole = sum(columns, np.zeros(rows.sum(), dtype=np.uint64))
+    pairs = _equal_pairs(whole)
+    if not pairs or any(pairs <= _most_by_chance(column, whole, pairs) for column in columns):
+        return
+    repeated = np.zeros(len(rows), dtype=bool)
+    repeated[rows] = pd.Series(whole).duplicated()
+    if pairs < _equal_pairs(np.zeros(len(whole))):
+        records.warn(
+            f"{records.first_place(repeated)}: the same as an earlier row in every column "
+            f"({counted(repeated.sum(), 'such row')}), and used again. Check whether a join or "
+            "overlapping files have doubled them."
+        )
+
+
+def _equal_pairs(values: np.ndarray) -> int:
+    counts = np.bincount(pd.factorize(values)[0])
+    return int(counts @ (counts - 1)) // 2
+
+
+def _most_by_chance(column: np.ndarray, whole: np.ndarray, repeats: int) -> float:
+    """Pairs that differ in this column alone show how many would agree in it too, by chance."""
+    same = _equal_pairs(column)
+    different = len(column) * (len(column) - 1) // 2 - same
+    expected = (_equal_pairs(whole - column) - repeats) * (same - repeats) / max(different, 1)
+    return 4 * expected + 10 * np.sqrt(expected)

@@ -1,0 +1,203 @@
+"""Files of R, SAS and spreadsheets, written here by those programs or their libraries."""
+
+import datetime
+import gzip
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pyreadstat
+import pytest
+from conftest import YEAR_ONLY, recipe_with, run_process, small_survey
+from openpyxl.chart import BarChart, Reference
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+import cpue
+from cpue import limits
+from cpue.reading.tables import read_table
+from cpue.survey.records import Records
+
+SETS = small_survey(size=96).replace({"east": "Bahía"})
+RECIPE = recipe_with(filters=[{"column": "area", "keep": ["Bahía", "west"]}])
+CLEAN = cpue.fit(SETS, RECIPE).index
+
+
+def assert_clean(records, **data):
+    analysis = cpue.fit(records, cpue.load_recipe(RECIPE, data=data))
+    pd.testing.assert_frame_equal(analysis.index, CLEAN)
+    return " ".join(analysis.warnings)
+
+
+R_SCRIPT = """
+sets <- read.csv("sets.csv", encoding = "UTF-8")
+saveRDS(sets, "plain.rds")
+saveRDS(sets, "unpacked.rds", compress = FALSE)
+saveRDS(sets, "ascii.rds", ascii = TRUE, compress = FALSE)
+saveRDS(transform(sets, area = iconv(area, "UTF-8", "latin1")), "latin1.rds", version = 2)
+saveRDS(transform(sets, area = factor(area), year = factor(year)), "factors.rds", compress = "xz")
+saveRDS(transform(sets, year = as.Date(paste0(year, "-12-31"))), "dates.rds")
+saveRDS(transform(sets, year = as.POSIXct(paste0(year, "-01-01"), "Pacific/Auckland")), "times.rds")
+saveRDS(list(species = data.frame(code = 1:3), survey = list(sets = sets)), "nested.rds")
+odd <- sets[order(sets$depth), ]; odd$notes <- as.list(1:96); odd$xy <- matrix(0, 96, 2)
+class(odd) <- c("tbl_df", "tbl", "data.frame"); rate <- function(x) x$catch / x$hours
+model <- lm(catch ~ depth, sets)
+save(odd, rate, model, file = "workspace.rda", compress = "bzip2")
+write.table(sets, "table.txt", fileEncoding = "UTF-8")
+old <- sets[1:50, ]; save(old, sets, file = "two.rda", version = 2)
+saveRDS(1:3, "vector.rds")
+saveRDS(data.frame(i = c(1L, NA), x = c(1, NA), s = c("1", NA), f = factor(c(1, NA)),
+  b = c(TRUE, NA), d = as.Date(c("2001-05-11", NA))), "gaps.rds")
+"""
+
+
+@pytest.fixture(scope="module")
+def from_r(tmp_path_factory):
+    if not shutil.which("Rscript"):
+        pytest.skip("needs R")
+    folder = tmp_path_factory.mktemp("r")
+    SETS.to_csv(folder / "sets.csv", index=False)
+    (folder / "save.R").write_text('invisible(Sys.setlocale("LC_ALL", "C.UTF-8"))' + R_SCRIPT)
+    subprocess.run(["Rscript", "save.R"], cwd=folder, check=True)
+    return folder
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("plain.rds", "unpacked.rds", "ascii.rds", "latin1.rds", "factors.rds", "dates.rds"),
+        *("times.rds", "nested.rds", "workspace.rda", "table.txt"),
+    ],
+)
+def test_what_r_saves(from_r, name):
+    assert_clean(from_r / name)
+
+
+def test_r_files_that_need_a_word(from_r):
+    with pytest.raises(cpue.InputError, match=r"'old', 'sets' all have the columns.*`sheet`"):
+        cpue.fit(from_r / "two.rda", RECIPE)
+    assert_clean(from_r / "two.rda", sheet="sets")
+    with pytest.raises(cpue.InputError, match="no data frame"):
+        read_table(from_r / "vector.rds")
+
+
+def test_every_kind_of_na_is_missing(from_r):
+    records = Records([read_table(from_r / "gaps.rds")])
+    for name in "ixsfb":
+        np.testing.assert_array_equal(records.numbers(name), [1, np.nan])
+        assert records.levels(name)[0].tolist() == [0, -1]
+    np.testing.assert_array_equal(records.months("d"), [5, np.nan])
+
+
+def transport(path, sets=SETS, **options):
+    pyreadstat.write_xport(sets, path, **{"file_format_version": 5, **options})
+    return path
+
+
+@pytest.mark.parametrize("version", [5, 8])
+@pytest.mark.parametrize("style", ["BEST12.", "DATE9.", "MONYY7.", "WORDDATE18.", "MMDDYYS10."])
+def test_a_transport_file_keeps_its_zeros_and_dates(tmp_path, version, style):
+    days = [(datetime.date(year, 1, 1) - datetime.date(1960, 1, 1)).days for year in SETS["year"]]
+    sets = SETS if style == "BEST12." else SETS.assign(year=days)
+    options = {"file_format_version": version, "variable_format": {"year": style}}
+    assert_clean(transport(tmp_path / "sets.xpt", sets, **options))
+
+
+def test_a_transport_file_of_two_data_sets_from_windows(tmp_path):
+    first = transport(tmp_path / "a", table_name="SETS").read_bytes()
+    second = transport(tmp_path / "b", SETS[["depth"]], table_name="OTHER").read_bytes()
+    both = first.replace("Bahía".encode(), "Bahía ".encode("cp1252")) + second[240:]
+    (tmp_path / "both.xpt").write_bytes(both)
+    assert_clean(tmp_path / "both.xpt")
+
+
+@pytest.mark.filterwarnings("ignore:The default value of 'encoding'")
+def test_a_frame_as_pandas_reads_sas(tmp_path):
+    frame = pd.read_sas(transport(tmp_path / "sets.xpt"), encoding=None)
+    assert isinstance(frame["area"][0], bytes)
+    assert_clean(frame)
+
+
+def test_a_sas_data_set(outside):
+    records = Records([read_table(outside / "data" / "formats" / "vengeance.sas7bdat")])
+    expected = pd.read_csv(outside / "sas" / "mixed_revenge_reml_aic" / "data.csv")
+    for ours, theirs in {"vengeance": "revenge", "age": "age", "wom": "wom"}.items():
+        np.testing.assert_allclose(records.numbers(ours), expected[theirs])
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [("all_rand_normal_with_deleted2", 32), ("comp_deleted", 3), ("data_page_with_deleted", 997)],
+)
+def test_rows_that_sas_deleted_stay_deleted(outside, name, rows):
+    assert len(read_table(outside / "data" / "formats" / f"{name}.sas7bdat").frame) == rows
+
+
+def workbook(sets=SETS):
+    book = openpyxl.Workbook()
+    for row in [["Gillnet sets"], list(sets), *sets.itertuples(index=False)]:
+        book.active.append(list(row))
+    book.active.merge_cells("A1:E1")
+    return book
+
+
+def test_merged_cells_and_a_chart_sheet(tmp_path):
+    book, chart = workbook(SETS.sort_values("year")), BarChart()
+    for top in range(3, 99, 24):
+        book.active.merge_cells(f"A{top}:A{top + 23}")
+    chart.add_data(Reference(book.active, 5, 3, 5, 20))
+    book.create_chartsheet("Chart").add_chart(chart)
+    book.create_sheet("Empty")
+    book.save(tmp_path / "sets.xlsx")
+    assert "merged cell its value, in 'year'" in assert_clean(tmp_path / "sets.xlsx")
+
+
+def test_a_binary_workbook_with_a_chart_sheet(outside):
+    assert read_table(outside / "data" / "formats" / "any_sheets.xlsb").sheet == "Visible"
+
+
+def test_days_counted_from_1904(tmp_path):
+    days = [(datetime.date(year, 1, 1) - datetime.date(1904, 1, 1)).days for year in SETS["year"]]
+    book = workbook(SETS.assign(year=days))
+    book.epoch = CALENDAR_MAC_1904
+    book.save(tmp_path / "sets.xlsx")
+    assert "from 1904" in assert_clean(tmp_path / "sets.xlsx")
+
+
+@pytest.mark.parametrize("name", ["area", "catch", "year"])
+def test_a_failed_formula_is_neither_missing_nor_a_level(tmp_path, name):
+    sets = SETS.astype(object).assign(unused="#NAME?")
+    sets.loc[[4, 9, 11], name] = "#REF!", "#DIV/0!", "#N/A"
+    workbook(sets).save(tmp_path / "sets.xlsx")
+    sets.to_csv(tmp_path / "sets.csv", index=False)
+    for file, rows in {"sets.xlsx": "7, 12", "sets.csv": "6, 11"}.items():
+        with pytest.raises(cpue.InputError, match=rf"'{name}'.*#DIV/0!, #REF! in 2 .*row {rows}\)"):
+            cpue.fit(tmp_path / file, RECIPE)
+
+
+def test_a_compressed_file_is_held_to_the_limit(tmp_path, monkeypatch):
+    text = SETS.to_csv().encode()
+    (tmp_path / "sets.csv.gz").write_bytes(gzip.compress(text))
+    assert_clean(tmp_path / "sets.csv.gz")
+    monkeypatch.setattr(limits, "FILE_BYTES", len(text) - 1)
+    with pytest.raises(cpue.InputError, match="unpacks to more than the limit"):
+        cpue.fit(tmp_path / "sets.csv.gz", RECIPE)
+
+
+def test_a_file_that_is_cut_short_is_refused(tmp_path, from_r):
+    workbook().save(tmp_path / "sets.xlsx")
+    files = from_r / "plain.rds", from_r / "unpacked.rds", tmp_path / "sets.xlsx"
+    for file in (*files, transport(tmp_path / "sets.xpt")):
+        (tmp_path / "cut").write_bytes(file.read_bytes()[:-301])
+        with pytest.raises(cpue.InputError, match=r"cut: .*damaged"):
+            cpue.fit(tmp_path / "cut", RECIPE)
+
+
+def test_a_text_file_imports_no_other_reader(tmp_path):
+    SETS.to_csv(tmp_path / "sets.csv")
+    code = f"import sys, cpue; cpue.fit('sets.csv', {YEAR_ONLY}); print(*sys.modules)"
+    imported = set(run_process(sys.executable, "-c", code, cwd=tmp_path).out.split())
+    assert "cpue.reading.files" in imported
+    assert not imported & {"rdata", "xarray", "pyreadstat", "python_calamine"}
