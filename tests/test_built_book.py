@@ -109,7 +109,8 @@ def test_a_page_fits_a_phone_and_labels_its_figures(page, name):
     assert "\x1b" not in page.content()
     unlabelled = (
         "all => all.filter(i => !i.alt || "
-        "!i.closest('.cpue-block')?.querySelector('.cpue-tag')).length"
+        "!(i.alt.startsWith('A map') || i.closest('.cpue-block')?.querySelector('.cpue-tag')))"
+        ".length"
     )
     assert page.eval_on_selector_all("article img", unlabelled) == 0
 
@@ -208,6 +209,27 @@ def test_a_chapter_prints_with_its_tables_open_and_whole(page, chapter):
     page.emulate_media(media="print")
     assert page.locator("td[data-cell]").evaluate_all("all => all.every(e => e.checkVisibility())")
     assert page.evaluate(CUT_OFF) == []
+
+
+def test_the_start_page_shows_every_index_value_and_accounts_for_every_number(page):
+    ledger = cpue.verify()
+    page.goto(address("book/start"))
+    expect(page.locator(".cpue-standing svg[role=img]")).to_have_count(9)
+    taken, printed = (
+        [int(text.replace(",", "")) for text in row.locator("td").all_inner_texts()]
+        for row in page.locator(".cpue-score tbody tr:last-child").all()
+    )
+    for i, kind in enumerate(("regenerated", "approximated", "records")):
+        tiles = page.locator(f"svg[role=img] rect.cpue-{kind}")
+        expect(tiles).to_have_count(taken[i] + taken[i + 3])
+    total, informative, repeats, crosses, causes, relied_on, untouched = printed
+    assert total == len(ledger)
+    assert ledger["status"].value_counts().to_dict() == {
+        "agrees": informative + repeats,
+        "differs": crosses,
+        "unchecked": relied_on + untouched,
+    }
+    assert 0 < causes <= crosses
 
 
 def test_the_menu_and_wide_tables_work_on_a_phone(page):

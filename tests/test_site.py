@@ -10,6 +10,7 @@ from cpue.audit.paper import load_papers
 from cpue.audit.printed import read_number
 from cpue.audit.verify import verify_paper
 from cpue.book.printed_tables import finely, printed_table, without_repeated_ids
+from cpue.site import pages
 from cpue.site.notebooks import read_chapter, with_code_folded
 
 CELLS = """\
@@ -69,3 +70,9 @@ def test_a_page_that_repeats_a_table_has_each_id_once(table):
 def test_the_end_of_an_interval_is_shown_to_a_hundredth_of_the_last_digit(value, places):
     number = read_number(("t", "r", "c"), f"{1:.{places}f}", exact=False)
     assert float(finely(number, value)) == pytest.approx(value, abs=number.unit / 199)
+
+
+def test_each_formula_of_the_method_finds_the_checks_that_use_it():
+    """They are found by the words of their rules, which may be reworded."""
+    agreeing = re.findall(r'<tr><td>[^<]*</td><td class="number">(\d+)', pages.method_evidence())
+    assert agreeing and "0" not in agreeing

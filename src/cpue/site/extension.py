@@ -15,14 +15,16 @@ from sphinx.util.docutils import SphinxDirective
 from cpue.book.display import stylesheet
 from cpue.book.findings import Finding, gather, unexplained
 from cpue.book.printed_tables import without_repeated_ids
-from cpue.site import ledger_page, notes, pages, reference_pages, validation_page
+from cpue.site import ledger_page, notes, pages, reference_pages, score_page, validation_page
 from cpue.site.notebooks import marked_outputs, read_chapter, with_code_folded
 
 __all__ = ["read_chapter", "setup"]
 
 _BLOCKS: dict[str, Callable[..., str]] = {
-    "ledger": lambda: ledger_page.FORM,
-    "notes": notes.listing,
+    "ledger": ledger_page.form,
+    "standing": score_page.picture,
+    "papers": pages.papers,
+    "areas": pages.areas,
     "method-evidence": pages.method_evidence,
     **validation_page.BLOCKS,
     "colophon": pages.colophon,
@@ -34,11 +36,11 @@ _BLOCKS: dict[str, Callable[..., str]] = {
 }
 # These wait until every chapter has run.
 _BLOCKS_OF_FINDINGS: dict[str, Callable[..., str]] = {
-    "scoreboard": pages.scoreboard,
+    "scoreboard": score_page.scoreboard,
     "headlines": pages.headlines,
     "findings": pages.cards,
 }
-_STYLES = ("book.css", "numbers.css", "print.css")
+_STYLES = ("book.css", "numbers.css", "score.css", "print.css")
 # What marks a page as needing the ledger's data, and the script that uses them there.
 _LEDGER_SCRIPTS = {'id="ledger"': "ledger.js", 'data-paper="': "numbers.js"}
 

@@ -6,11 +6,12 @@ from collections import defaultdict
 from cpue.audit.ledger import Entry, ledger_frame
 from cpue.audit.printed import Number
 from cpue.audit.span import Span
+from cpue.book.display import series_of
 from cpue.book.printed_tables import anchor, finely, our_value
 from cpue.report.spreadsheets import csv_bytes, workbook_bytes
-from cpue.site.pages import all_entries, chapter_page, ledgers
+from cpue.site.pages import all_entries, chapter_page, ledgers, workbook_link
 
-FORM = """
+_FORM = """
 <form id="ledger-filter" class="cpue-filter">
 <label>Paper <select name="paper"><option value="">All</option></select></label>
 <label>Table <select name="table"><option value="">All</option></select></label>
@@ -20,7 +21,7 @@ FORM = """
 </form>
 <p><span id="ledger-count" role="status"></span> Download all as
 <a href="../_static/ledger.csv" download>CSV</a> or as a
-<a href="../_static/ledger.xlsx" download>workbook</a>.</p>
+<a href="../_static/ledger.xlsx" download>spreadsheet</a>.</p>
 <div class="cpue-scroll" tabindex="0"><table class="cpue-table" id="ledger"><thead><tr>
 <th scope="col">Paper</th><th scope="col">Where</th><th scope="col" class="number">Printed</th>
 <th scope="col" class="number">Ours</th><th scope="col">Status</th>
@@ -28,6 +29,14 @@ FORM = """
 <p><button id="ledger-more" class="cpue-button" type="button">Show more</button></p>
 <noscript>The filter needs JavaScript. The downloads hold the same rows.</noscript>
 """
+
+
+def form() -> str:
+    workbooks = series_of(workbook_link(paper, paper.spec.short) for paper in ledgers())
+    return (
+        "<p>Each paper also has a workbook, whose cell formulas repeat the arithmetic without our "
+        f"code: {workbooks}.</p>{_FORM}"
+    )
 
 
 def _interval(number: Number, span: Span) -> list[str]:
@@ -45,7 +54,7 @@ def _data(entries: list[Entry]) -> dict[str, object]:
     supported: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for target, entry in enumerate(entries):
         for check in entry.checks:
-            if check.status != "unchecked":
+            if check.status == entry.status != "unchecked":
                 for key in {number.key for number in check.inputs}:
                     supported[position[entry.paper, key]][rule(check.rule)].append(target)
 

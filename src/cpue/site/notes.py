@@ -8,7 +8,7 @@ from cpue.book.display import series_of, tag
 from cpue.book.findings import Finding, gather
 from cpue.book.printed_tables import anchor
 from cpue.site.notebooks import marked_outputs
-from cpue.site.pages import chapter_page, ledgers, workbook_link
+from cpue.site.pages import chapter_page, workbook_link
 
 _STANDINGS = (
     "A finding is <i>proved</i> if it follows from the printed numbers, <i>inferred</i> if it is "
@@ -19,15 +19,6 @@ _STANDINGS = (
 
 def title(paper: Paper) -> str:
     return f"Note for the panel on {escape(paper.id)}"
-
-
-def listing() -> str:
-    items = (
-        f'<li><a href="../notes/{paper.spec.chapter}.html">{escape(paper.id)}</a>: '
-        f"{escape(paper.spec.subject)}</li>"
-        for paper in ledgers()
-    )
-    return f"<ul>{''.join(items)}</ul>"
 
 
 def _heading(finding: Finding) -> str:

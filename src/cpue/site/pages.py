@@ -14,6 +14,7 @@ from cpue.audit.paper import Paper, load_papers
 from cpue.audit.verify import verify_paper
 from cpue.book.display import block, tag
 from cpue.book.findings import Finding
+from cpue.book.maps import survey_map
 from cpue.book.printed_tables import anchor
 from cpue.home import home
 from cpue.report.results import versions
@@ -38,69 +39,44 @@ def chapter_page(chapter: str) -> str:
     return f"../notebooks/{chapter}.html"
 
 
-def note_link(paper: Paper) -> str:
-    return f'<a href="../notes/{paper.spec.chapter}.html">note</a>'
+def chapter_link(paper: Paper) -> str:
+    return f'<a href="{chapter_page(paper.spec.chapter)}">{escape(paper.spec.short)}</a>'
 
 
-def workbook_link(paper: Paper, text: str = "workbook") -> str:
+def workbook_link(paper: Paper, text: str) -> str:
     return f'<a href="../_static/{paper.spec.chapter}.xlsx" download>{escape(text)}</a>'
 
 
-def scoreboard(findings: list[Finding]) -> str:
-    def line(name: str, entries: list[Entry], own: list[Finding]) -> list[str]:
-        counts = Counter(entry.status for entry in entries)
-        refitted = sum(
-            e.status == "agrees" and e.check is not None and e.check.evidence == "refit"
-            for e in entries
-        )
-        numbers = [
-            len(entries),
-            counts["agrees"],
-            refitted,
-            counts["differs"],
-            counts["unchecked"],
-            len(own),
-        ]
-        return [name, *(f"{number:,}" for number in numbers)]
-
+def papers() -> str:
+    """Each paper's chapter, note and workbook."""
     lines = [
-        line(
-            f'<a href="{chapter_page(paper.spec.chapter)}">{escape(paper.spec.short)}</a><br>'
-            f"{escape(paper.spec.subject)}",
-            entries,
-            [finding for finding in findings if finding.paper == paper.id],
+        (
+            chapter_link(paper),
+            escape(paper.spec.subject),
+            f'<a href="../notes/{paper.spec.chapter}.html">Note</a>',
+            workbook_link(paper, "Workbook"),
         )
-        for paper, entries in ledgers().items()
+        for paper in ledgers()
     ]
-    columns = [
-        "Paper",
-        "Printed",
-        "✓ Agree",
-        "of them by refit",
-        "✗ Differ",
-        "Unchecked",
-        "Findings",
-    ]
-    table = pd.DataFrame([*lines, line("<b>All</b>", all_entries(), findings)], columns=columns)
-    caption = (
-        f"{tag('recomputed')} {tag('refitted')} The printed numbers of each paper, by verdict."
-    )
-    return block(table_html(table, markup=True), caption)
+    table = pd.DataFrame(lines, columns=["Chapter", "Survey", "To print", "To recalculate"])
+    return table_html(table, markup=True)
 
 
-def headlines(findings: list[Finding], most: int = 4) -> str:
+def areas() -> str:
+    caption = "The surveys, by the places that their papers name. The positions are approximate."
+    return block(survey_map(list(ledgers())).html, caption, below=True)
+
+
+def headlines(findings: list[Finding], most: int = 5) -> str:
+    bearing = [finding for finding in findings if finding.consequence == "index"]
     items = (
         f'<li><a href="{chapter_page(f.chapter)}#{anchor("finding", f.title)}">{escape(f.short)}: '
         f"{escape(f.title)}</a> {tag(f.standing)}</li>"
-        for f in findings[:most]
+        for f in bearing[:most]
     )
-    counts = Counter(entry.status for entry in all_entries())
-    bearing = sum(finding.consequence == "index" for finding in findings)
     return (
-        f"<p>Of the numbers that can be checked, "
-        f"{counts['agrees'] / (counts['agrees'] + counts['differs']):.0%} agree. But {bearing} "
-        f"findings bear on an index or on its weight in an assessment, and these come first:</p>"
-        f"<ul>{''.join(items)}</ul>"
+        f"<p>Of our {len(findings)} findings, {len(bearing)} bear on an index or on its weight in "
+        f"an assessment. These come first:</p><ul>{''.join(items)}</ul>"
     )
 
 
@@ -113,12 +89,12 @@ def cards(findings: list[Finding], consequence: str) -> str:
 def method_evidence() -> str:
     """How many printed numbers each formula of the method gives back."""
     formulas = {
-        "Bias correction and the index's variance": "The year-only model on equivalent sets",
+        "Bias correction and the index's variance": "A model with year alone should give this CV",
         "Limits with z = 2": "exp(2 √",
         "Scaling over the years with an index": "The index over its mean",
-        "%DIFF of deviance per df": "100 (null − model)",
+        "%DIFF of deviance per df": "%DIFF should be",
         "The lognormal likelihood-ratio test": "n ln(D₀/D₁)",
-        "F as χ² over its df": "χ² over its df.",
+        "F as χ² over its df": "F should be χ²",
     }
     lines = []
     for formula, words in formulas.items():

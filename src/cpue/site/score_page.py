@@ -1,0 +1,176 @@
+"""The start page's score: how much of each paper has been reproduced."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cache
+from html import escape
+from itertools import groupby
+
+from cpue.audit.paper import Paper
+from cpue.audit.score import Score, SeriesScore, Standing, score
+from cpue.audit.series import printed_series
+from cpue.book.display import block, tag
+from cpue.book.findings import Finding
+from cpue.book.printed_tables import anchor
+from cpue.site.pages import chapter_link, chapter_page, ledgers
+
+# A refit cannot confirm its own input, so that needs the records as the others do.
+_KINDS: dict[Standing, str] = {
+    "regenerated": "regenerated",
+    "approximated": "approximated",
+    "input": "records",
+    "needs records": "records",
+}
+_LEGEND = {
+    "regenerated": ("Regenerated", "other printed numbers give it back, within their rounding."),
+    "approximated": (
+        "Only approximated",
+        "a simpler model gives a value to set beside it, which does not confirm it.",
+    ),
+    "records": ("Needs the records", "nothing in print confirms it, even if our refit uses it."),
+}
+# A panel of the picture, in its own units.
+_LEFT, _RIGHT, _TOP, _BASE, _TILE = 38, 248, 5, 52, 11
+
+
+@cache
+def _scores() -> dict[Paper, Score]:
+    return {paper: score(paper, entries) for paper, entries in ledgers().items()}
+
+
+def _tally(standings: Iterable[Standing]) -> list[int]:
+    """In the order of the legend."""
+    counts = Counter(_KINDS[standing] for standing in standings)
+    return [counts[kind] for kind in _LEGEND]
+
+
+def sentence() -> str:
+    """The README has it too."""
+    scores = _scores().values()
+    index = _tally(standing for each in scores for standing in each.index.elements())
+    cv = _tally(standing for each in scores for standing in each.cv.elements())
+    return (
+        f"Of the {sum(index)} index values that these papers offer to an assessment, we regenerate "
+        f"{index[0]}, only approximate {index[1]} and need the set records for the other {index[2]}; of "
+        f"their {sum(cv)} CVs, we regenerate {cv[0]}, only approximate {cv[1]} and need the "
+        f"records for the other {cv[2]}."
+    )
+
+
+def _panel(paper: Paper, series: SeriesScore) -> str:
+    """The printed index as a line, over a tile for each year's value and each year's CV."""
+    index = printed_series([paper])[series.recipe].frame.set_index("year")["index"].dropna()
+    years = range(index.index.min(), index.index.max() + 1)
+    step = (_RIGHT - _LEFT) / len(years)
+
+    def x(year: int) -> float:
+        return _LEFT + step * (year - years[0] + 0.5)
+
+    # Each point moves to itself, so that a year alone between gaps is drawn too.
+    line = "".join(
+        f"{'L' if year - 1 in index else 'M'}{x(year):.1f} "
+        f"{_BASE - (_BASE - _TOP) * index[year] / index.max():.1f}h0"
+        for year in index.index
+    )
+    shapes = [
+        f'<path class="cpue-axis" d="M{_LEFT} {_BASE}H{_RIGHT}"/><path d="{line}"/>',
+        f'<path class="cpue-dots" d="{line.replace("L", "M")}"/>',
+        f'<text x="{_LEFT - 5}" y="{_BASE + 2}">0</text>',
+    ]
+    spoken, top = [], _BASE + 8
+    for label, standings in {"Index": series.index, "CV": series.cv}.items():
+        shapes.append(f'<text x="{_LEFT - 5}" y="{top + _TILE - 2}">{label}</text>')
+        shapes += [
+            f'<rect class="cpue-{_KINDS[standing]}" x="{x(int(year)) - 0.38 * step:.1f}" y="{top}" '
+            f'width="{0.76 * step:.1f}" height="{_TILE}"><title>{year}, {label}: '
+            f"{_LEGEND[_KINDS[standing]][0].lower()}</title></rect>"
+            for year, standing in standings.items()
+        ]
+        spoken.append(
+            "{}: {} regenerated, {} approximated, {} need the records.".format(
+                label, *_tally(standings.values())
+            )
+        )
+        top += _TILE + 4
+    shapes.append(
+        f'<text x="{_LEFT}" y="{top + 9}" class="cpue-first">{years[0]}</text>'
+        f'<text x="{_RIGHT}" y="{top + 9}">{years[-1]}</text>'
+    )
+    address = f"{chapter_page(paper.spec.chapter)}#{anchor(series.table)}"
+    return (
+        f'<div><p><a href="{address}">{escape(paper.spec.short)}, {escape(series.table)}</a><br>'
+        f'{escape(series.name)}</p><svg viewBox="0 0 {_RIGHT + 2} {top + 12}" role="img" '
+        f'aria-label="{" ".join(spoken)}">{"".join(shapes)}</svg></div>'
+    )
+
+
+def picture() -> str:
+    panels = (_panel(paper, series) for paper, each in _scores().items() for series in each.series)
+    legend = (
+        f'<li><svg viewBox="-1 -1 14 14" aria-hidden="true"><rect class="cpue-{kind}" width="12" '
+        f'height="12"/></svg><b>{name}:</b> {meaning}</li>'
+        for kind, (name, meaning) in _LEGEND.items()
+    )
+    return f"<p><b>{sentence()}</b></p>" + block(
+        f'<div class="cpue-standing"><div>{"".join(panels)}</div><ul>{"".join(legend)}</ul></div>',
+        f"{tag('printed')} Each series as printed, on its own scale. Under it is a tile for each "
+        f"year's index value and one for its CV.",
+        below=True,
+    )
+
+
+def _table(columns: Sequence[tuple[str, str]], rows: dict[Paper, list[int]], caption: str) -> str:
+    """A row for each paper and one for all, under headings in groups."""
+    groups = "".join(
+        f'<th scope="colgroup" colspan="{len(list(members))}">{group}</th>'
+        for group, members in groupby(group for group, _ in columns)
+    )
+    headings = "".join(f'<th scope="col" class="number">{name}</th>' for _, name in columns)
+    named = {chapter_link(paper): counts for paper, counts in rows.items()}
+    named["All"] = [sum(column) for column in zip(*rows.values(), strict=True)]
+    body = "".join(
+        f'<tr><th scope="row">{name}</th>'
+        + "".join(f'<td class="number">{count:,}</td>' for count in counts)
+        + "</tr>"
+        for name, counts in named.items()
+    )
+    return block(
+        '<div class="cpue-scroll" tabindex="0"><table class="cpue-table cpue-score"><thead>'
+        f'<tr><th scope="col" rowspan="2">Paper</th>{groups}</tr><tr>{headings}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>",
+        f"{tag('recomputed')} {tag('refitted')} {caption}",
+    )
+
+
+def scoreboard(findings: list[Finding]) -> str:
+    causes = Counter(finding.paper for finding in findings if finding.differing)
+    kinds = ("Regenerated", "Only approximated", "Need the records")
+    taken = _table(
+        [(group, kind) for group in ("Index values", "CVs") for kind in kinds],
+        {p: _tally(s.index.elements()) + _tally(s.cv.elements()) for p, s in _scores().items()},
+        "The numbers that an assessment takes.",
+    )
+    return taken + _table(
+        [
+            ("", "Printed"),
+            ("✓ Agree", "Informative"),
+            ("✓ Agree", "Repeats"),
+            ("✗ Differ", "Crosses"),
+            ("✗ Differ", "Distinct causes"),
+            ("Unchecked", "Checks rest on them"),
+            ("Unchecked", "No check rests on them"),
+        ],
+        {
+            p: [
+                s.printed,
+                s.informative,
+                s.repeats,
+                s.differs,
+                causes[p.id],
+                s.relied_on,
+                s.untouched,
+            ]
+            for p, s in _scores().items()
+        },
+        "All the numbers that each paper prints, in its tables and its text.",
+    )
