@@ -4,39 +4,50 @@ A random term's own block is diagonal and holds most of the columns, so what is 
 """
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import LinAlgError, blas, lapack
 
 
 class Absorbed:
     """The system SAS + P, where S scales each column of A and P is a diagonal penalty."""
 
     def __init__(
-        self, product: np.ndarray, scale: np.ndarray, penalty: np.ndarray, size: int
+        self, top: np.ndarray, diagonal: np.ndarray, scale: np.ndarray, penalty: np.ndarray
     ) -> None:
-        """The columns from `size` on are the diagonal block."""
-        self._scale, self._size = scale, size
-        top = product[:size] * np.outer(scale[:size], scale)
-        self._diagonal = np.diag(product)[size:] * scale[size:] ** 2 + penalty[size:]
-        self._coupling = top[:, size:] / self._diagonal
-        reduced = top[:, :size] + np.diag(penalty[:size]) - self._coupling @ top[:, size:].T
-        self._factor = linalg.cholesky(reduced, lower=True, check_finite=False)
+        """A is given as its rows above the last block, and that block's diagonal."""
+        self._size = size = len(top)
+        self._scale, self._unscaled = scale, diagonal
+        self._diagonal = diagonal * scale[size:] ** 2 + penalty[size:]
+        self._border = top[:, size:] * scale[:size, None]
+        reduced = top[:, :size] * scale[:size] * scale[:size, None] + np.diag(penalty[:size])
+        reduced -= self._border * (scale[size:] ** 2 / self._diagonal) @ self._border.T
+        self._factor, failed = lapack.dpotrf(reduced, lower=True)
+        if failed:
+            raise LinAlgError("the equations are singular")
         self.log_determinant = (
-            2 * np.log(np.diag(self._factor)).sum() + np.log(self._diagonal).sum()
+            2 * np.log(self._factor.diagonal()).sum() + np.log(self._diagonal).sum()
         )
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """(SAS + P)⁻¹S times a vector, or times each column of a matrix."""
-        head, tail = np.split((self._scale * right.T).T, [self._size])
-        first = linalg.cho_solve(
-            (self._factor, True), head - self._coupling @ tail, check_finite=False
-        )
-        return np.concatenate([first, (tail.T / self._diagonal).T - self._coupling.T @ first])
+        scaled, share = self._scale * right.T, self._scale[self._size :] / self._diagonal
+        head, tail = scaled[..., : self._size], scaled[..., self._size :]
+        first = lapack.dpotrs(self._factor, (head - tail * share @ self._border.T).T, lower=True)[0]
+        return np.concatenate([first, (tail / self._diagonal - first.T @ self._border * share).T])
 
-    def scaled_inverse(self) -> np.ndarray:
-        """S(SAS + P)⁻¹S."""
-        border = np.hstack([np.eye(self._size), -self._coupling]) * self._scale
-        half = linalg.solve_triangular(self._factor, border, lower=True, check_finite=False)
+    def _whitened(self, columns: np.ndarray) -> np.ndarray:
+        return blas.dtrsm(1.0, self._factor, columns.T, side=1, lower=True, trans_a=True).T
+
+    def last_trace(self) -> float:
+        """The trace of the last block of A − AS(SAS + P)⁻¹SA, where its penalty is 1."""
+        explained = self._whitened(self._border / self._diagonal)
+        return float(np.sum(self._unscaled / self._diagonal) - np.vdot(explained, explained))
+
+    def scaled_inverse(self, width: int) -> np.ndarray:
+        """The first `width` rows and columns of S(SAS + P)⁻¹S."""
+        own = self._scale[self._size :] ** 2 / self._diagonal
+        border = np.hstack([np.diag(self._scale[: self._size]), -self._border * own])
+        half = self._whitened(border[:, :width])
         inverse = half.T @ half
-        block = np.arange(self._size, len(inverse))
-        inverse[block, block] += self._scale[block] ** 2 / self._diagonal
+        block = np.arange(self._size, width)
+        inverse[block, block] += own[: len(block)]
         return inverse

@@ -3,65 +3,44 @@
 Summing such rows first is exact, and it is what makes a survey of 25,000 sets a small problem.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from cpue import limits
 from cpue.errors import FitError
+from cpue.model.matrix import Block, design_matrix
 from cpue.model.rows import Rows, compact, group
 from cpue.survey.sets import Variable
 
-Matrix = Any  # dense when small, sparse when large
 Interaction = tuple[str, ...]
 
-_DENSE_ENTRIES = 50_000
 _ALIASED = 1e-10
 
 
-def dense(matrix: Matrix) -> np.ndarray:
-    return matrix.toarray() if sparse.issparse(matrix) else matrix
+def _lengths(squares: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.where(squares > 0, squares, 1))
 
 
-def _unit_diagonal(product: np.ndarray) -> np.ndarray:
-    scale = np.sqrt(np.diag(product))
-    scale[scale == 0] = 1
-    return product / np.outer(scale, scale)
-
-
-def _rank(product: np.ndarray) -> int:
-    return int(linalg.lapack.dpstrf(_unit_diagonal(product), tol=_ALIASED)[2])
+def _rank(product: np.ndarray, squares: np.ndarray) -> int:
+    """Each column is judged against its own sum of squares."""
+    scaled = product / np.outer(_lengths(squares), _lengths(squares))
+    return int(linalg.lapack.dpstrf(scaled, tol=_ALIASED)[2]) if scaled.max() > _ALIASED else 0
 
 
 def _independent(product: np.ndarray) -> np.ndarray:
-    """Which columns add to those before them, found by sweeping in order as SAS does."""
-    if _rank(product) == len(product):
+    """Which columns add to those before them, taken in order as SAS does."""
+    squares = product.diagonal()
+    if _rank(product, squares) == len(product):
         return np.ones(len(product), dtype=bool)
-    left, kept = _unit_diagonal(product), np.zeros(len(product), dtype=bool)
-    for j in range(len(left)):
-        kept[j] = left[j, j] > _ALIASED
-        if kept[j]:
-            left[j:, j:] -= np.outer(left[j:, j], left[j, j:] / left[j, j])
-    return kept
-
-
-@dataclass(frozen=True)
-class Block:
-    """One term's columns. Each group has at most one entry in them."""
-
-    start: int
-    width: int
-    column: np.ndarray  # -1 at a factor's first level
-    value: np.ndarray
-    levels: tuple[str, ...] | None = None
-
-    @property
-    def columns(self) -> slice:
-        return slice(self.start, self.start + self.width)
+    factor = np.zeros_like(product)
+    for j in range(len(product)):
+        left = product[j:, j] - factor[j:, :j] @ factor[j, :j]
+        if left[0] > _ALIASED * squares[j]:
+            factor[j:, j] = left / np.sqrt(left[0])
+    return factor.diagonal() > 0
 
 
 class Design:
@@ -82,10 +61,12 @@ class Design:
         self.mean = np.bincount(self.group, rows.trials * rows.response) / self.trials
         spread = rows.trials * (rows.response - self.mean[self.group]) ** 2
         self.within = np.bincount(self.group, spread)
+        self.log_trials = np.log(rows.trials).sum()
 
         self._width = 0
         self._blocks: list[Block] = []
-        self._add(1, np.zeros(len(member), dtype=int), np.ones(len(member)))
+        self._ones = np.ones(len(member))
+        self._add(1, np.zeros(len(member), dtype=int), self._ones, [()], ("intercept",))
         self.fixed = {name: self._add_fixed(variables[name].take(member)) for name in fixed}
         self.coded_width = self._width
         self.random = {
@@ -97,16 +78,17 @@ class Design:
                 f"the model has {self._width:,} columns, above the limit of "
                 f"{limits.MODEL_COLUMNS:,}. Merge levels, or use fewer terms"
             )
-        self._drop_aliased(self._assemble())
+        self._drop_aliased()
 
     def _add(
         self,
         width: int,
         column: np.ndarray,
         value: np.ndarray,
+        keys: Sequence[Hashable],
         levels: tuple[str, ...] | None = None,
     ) -> Block:
-        self._blocks.append(Block(self._width, width, column, value, levels))
+        self._blocks.append(Block(self._width, width, column, value, keys, levels))
         self._width += width
         return self._blocks[-1]
 
@@ -114,57 +96,21 @@ class Design:
         if variable.levels is None:
             centred = variable.values - np.average(variable.values, weights=self.count)
             varies = np.ptp(variable.values) > 0
-            return self._add(1, np.zeros(len(centred), dtype=int), centred * varies)
+            return self._add(1, np.zeros(len(centred), dtype=int), centred * varies, [()])
         present, codes = compact(variable.values)
         levels = tuple(variable.levels[code] for code in present)
-        return self._add(len(present) - 1, codes - 1, np.ones(len(codes)), levels)
+        return self._add(len(present) - 1, codes - 1, self._ones, levels, levels)
 
     def _add_random(self, variables: list[Variable]) -> Block:
         codes, member = group(v.values for v in variables if v.levels is not None)
-        slopes = [v.values for v in variables if v.levels is None]
-        return self._add(len(member), codes, np.prod([np.ones(len(codes)), *slopes], axis=0))
+        names = (np.array(v.levels)[v.values[member]].tolist() for v in variables if v.levels)
+        value = np.prod([self._ones, *(v.values for v in variables if v.levels is None)], axis=0)
+        return self._add(len(member), codes, value, list(zip(*names, strict=True)))
 
-    def _assemble(self) -> Matrix:
-        columns = np.column_stack([block.column for block in self._blocks])
-        values = np.column_stack([block.value for block in self._blocks])
-        used = columns >= 0
-        columns += [block.start for block in self._blocks]
-        shape = (len(columns), self._width)
-        if shape[0] * shape[1] > _DENSE_ENTRIES:
-            starts = np.concatenate([[0], np.cumsum(used.sum(axis=1))])
-            return sparse.csr_array((values[used], columns[used], starts), shape=shape)
-        matrix = np.zeros(shape)
-        matrix[np.nonzero(used)[0], columns[used]] = values[used]
-        return matrix
-
-    def _coded_product(self, weights: np.ndarray) -> np.ndarray:
-        """Each pair of terms gives a weighted two-way table, which is quicker than a product."""
-        product = np.zeros((self._width, self._width))
-        for i, a in enumerate(self._blocks):
-            # A factor's first level has no column. It is counted in place 0, and cut off.
-            own, weighted = a.column + 1, weights * a.value
-            np.fill_diagonal(
-                product[a.columns, a.columns], np.bincount(own, weighted * a.value)[1:]
-            )
-            for b in self._blocks[:i]:
-                shape = a.width + 1, b.width + 1
-                table = np.bincount(
-                    own * shape[1] + b.column + 1, weighted * b.value, shape[0] * shape[1]
-                )
-                product[a.columns, b.columns] = table = table.reshape(shape)[1:, 1:]
-                product[b.columns, a.columns] = table.T
-        return product
-
-    def cross_product(self, weights: np.ndarray) -> np.ndarray:
-        """C'WC, for C = [X Z]."""
-        if not sparse.issparse(self.matrix):
-            return self.matrix.T @ (self.matrix * weights[:, None])
-        product = self._coded_product(weights)
-        return product if self.kept.all() else product[np.ix_(self._used, self._used)]
-
-    def _drop_aliased(self, matrix: Matrix) -> None:
-        product = self._coded_product(self.count)
-        coded = product[: self.coded_width, : self.coded_width]
+    def _drop_aliased(self) -> None:
+        used = np.ones(self._width, dtype=bool)
+        self.matrix = design_matrix(self._blocks, used)
+        coded = self.matrix.cross_product(self.count, self.coded_width)[:, : self.coded_width]
         self.kept = kept = _independent(coded)
         self.rank = int(kept.sum())
         # Each column of `aliases` is a combination of coded columns that the data cannot see.
@@ -172,22 +118,46 @@ class Design:
         if not kept.all():
             self.aliases[kept] = -np.linalg.solve(coded[kept][:, kept], coded[kept][:, ~kept])
             self.aliases /= np.linalg.norm(self.aliases, axis=0)
-        self._used = used = np.concatenate(
-            [np.flatnonzero(kept), np.arange(self.coded_width, self._width)]
-        )
-        self.matrix = matrix if kept.all() else matrix[:, used]
-        self._product = product[np.ix_(used, used)]
+            used[: self.coded_width] = kept
+            self.matrix = design_matrix(self._blocks, used)
         shift = self.coded_width - self.rank
         self.random_columns = [
             slice(block.start - shift, block.start - shift + block.width)
             for block in self.random.values()
         ]
 
+    def cross_product(self, weights: np.ndarray, term: int = -1) -> tuple[np.ndarray, np.ndarray]:
+        """C'WC, for C = [X Z]: its rows above a random term's block, and that block's diagonal."""
+        if not self.random:
+            return self.matrix.cross_product(weights, self.rank), np.empty(0)
+        block = list(self.random.values())[term]
+        top = self.matrix.cross_product(weights, self.random_columns[term].start)
+        return top, np.bincount(block.column, weights * block.value**2)
+
     @cached_property
     def added_ranks(self) -> list[int]:
         """What each random term adds to the rank of the columns before it."""
-        ranks = [_rank(self._product[: cols.stop, : cols.stop]) for cols in self.random_columns]
-        return np.diff([self.rank, *ranks]).tolist()
+        ranks = [self.rank]
+        for term, columns in enumerate(self.random_columns):
+            top, diagonal = self.cross_product(self.count, term)
+            before, border = top[:, : columns.start], top[:, columns] / _lengths(diagonal)
+            left = _rank(before - border @ border.T, before.diagonal())
+            ranks.append(int((diagonal > 0).sum()) + left)
+        return np.diff(ranks).tolist()
+
+    def coded(self, coefficients: np.ndarray) -> np.ndarray:
+        """The coefficients with a zero for each aliased column, to line up with the blocks."""
+        fixed = np.zeros(self.coded_width)
+        fixed[self.kept] = coefficients[: self.rank]
+        return np.append(fixed, coefficients[self.rank :])
+
+    def predictor_from(self, other: "Design", coefficients: np.ndarray) -> np.ndarray:
+        """Roughly what a fit of the same terms to more sets says of these, as a place to start."""
+        coded, predictor = other.coded(coefficients), np.zeros(len(self.count))
+        for own, theirs in zip(self._blocks, other._blocks, strict=True):
+            effects = dict(zip(theirs.keys, theirs.by_level(coded).tolist(), strict=True))
+            predictor += np.array([effects.get(key, 0) for key in own.keys])[own.level] * own.value
+        return predictor
 
     @property
     def residual_df(self) -> int:

@@ -5,19 +5,14 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
-from scipy.special import chdtrc, expit, fdtrc, logit
+from scipy.special import chdtrc, expit, fdtrc
 
 from cpue.errors import FitError
+from cpue.model.convergence import converge
 from cpue.model.design import Design, Interaction
-from cpue.model.glm import NO_VARIANCE, fit_glm
 from cpue.model.kenward_roger import KenwardRoger
-from cpue.model.reml import Equations, Working
+from cpue.model.reml import Equations
 from cpue.model.rows import Rows
-
-_RELATIVE_CHANGE = 1e-8
-_MOST_ITERATIONS = 500
-_ITERATIONS_UNDAMPED = 60
 
 
 class Fit:
@@ -30,8 +25,11 @@ class Fit:
         random: Sequence[Interaction] = (),
         dispersion: str = "pooled",
         df: str = "containment",
+        start: "Fit | None" = None,
     ) -> None:
-        rows = rows.usable([*terms, *(name for term in random for name in term)])
+        self._method = dispersion, df
+        self.variables = [*terms, *(name for term in random for name in term)]
+        rows = rows.usable(self.variables)
         if not len(rows):
             raise FitError("no year has sets with all of its terms to fit")
         self.terms = list(terms)
@@ -46,14 +44,18 @@ class Fit:
                 f"it has no residual degrees of freedom ({len(rows)} rows for as many effects), "
                 "so its variance cannot be estimated"
             )
-        try:
-            self.equations = _converge(design, dispersion)
-        except linalg.LinAlgError:
-            raise FitError("it does not converge. Use fewer terms, or pooled dispersion") from None
+        self.equations: Equations = converge(design, dispersion, start.equations if start else None)
         self.coefficients = self.equations.coefficients[: design.rank]
         self._kenward_roger = KenwardRoger(self.equations) if df == "kenward-roger" else None
-        unadjusted = self.equations.inverse[: design.rank, : design.rank]
-        self.covariance = self._kenward_roger.covariance if self._kenward_roger else unadjusted
+        self.covariance = (self._kenward_roger or self.equations).covariance
+
+    def refit(self, rows: Rows) -> "Fit":
+        """The same model on a resample of its rows. Starting from this fit only saves time."""
+        model = rows, self.terms, list(self.design.random), *self._method
+        try:
+            return Fit(*model, start=self)
+        except FitError:
+            return Fit(*model)
 
     @property
     def variances(self) -> dict[str, float]:
@@ -93,21 +95,18 @@ class Fit:
     def year_means(self, weights: str) -> dict[int, tuple[float, float, float]]:
         """Each estimable year's LS-mean, its squared standard error and its df."""
         grid, estimable = self.design.year_means(weights)
-        return {
-            int(year): (
-                float(row @ self.coefficients),
-                float(row @ self.covariance @ row),
-                self._scale_and_df("year", row[None])[1],
-            )
-            for year, row in zip(self.design.years[estimable], grid[estimable], strict=True)
-        }
+        grid, years = grid[estimable], self.design.years[estimable].tolist()
+        means, variances = grid @ self.coefficients, np.sum(grid @ self.covariance * grid, axis=1)
+        df = (self._scale_and_df("year", row[None])[1] for row in grid)
+        return dict(
+            zip(years, zip(means.tolist(), variances.tolist(), df, strict=True), strict=True)
+        )
 
     def effect(self, term: str) -> np.ndarray:
         """What a fixed term adds to each row's linear predictor."""
         block = self.design.fixed[term]
-        coded = np.zeros(self.design.coded_width)
-        coded[self.design.kept] = self.coefficients
-        return (np.append(coded[block.columns], 0)[block.column] * block.value)[self.design.group]
+        effects = block.by_level(self.design.coded(self.coefficients))
+        return (effects[block.level] * block.value)[self.design.group]
 
     def residuals(self) -> pd.DataFrame:
         """Each row's observed and fitted value, and its Pearson residual before scaling."""
@@ -120,55 +119,3 @@ class Fit:
         return pd.DataFrame(
             {"year": rows.year, "observed": rows.response, "fitted": fitted, "residual": residual}
         )
-
-
-def _converge(design: Design, dispersion: str) -> Equations:
-    start = fit_glm(design)
-    if start.failure:
-        raise FitError(start.failure)
-    working = Working.at(design, start.predictor, dispersion)
-    scales = np.ones(1) if dispersion == "fixed" else working.pearson_scales(start.predictor)
-    if dispersion != "by-year" and not design.random:
-        return Equations(working, np.maximum(scales, NO_VARIANCE))
-    if scales.min() < 1e-12:
-        where = f" in {design.years[scales.argmin()]}" if len(scales) > 1 else ""
-        raise FitError(f"its rows leave no residual variance{where} to estimate")
-
-    guess = 0.1 if design.rows.binomial else 0.1 * scales.mean()
-    random = [guess / np.mean(block.value**2) for block in design.random.values()]
-    # As in SAS. From the fit without random terms, one unusual cell makes the first step overshoot.
-    predictor = (
-        logit((design.trials * design.mean + 0.5) / (design.trials + 1))
-        if design.rows.binomial
-        else design.mean
-    )
-    solved = Equations(Working.at(design, predictor, dispersion), np.concatenate([random, scales]))
-    # One variance step for each new linearization has the macro's fixed point, at less cost.
-    for iteration in range(_MOST_ITERATIONS):
-        before, current = solved, solved
-        if design.rows.binomial:
-            # Sparse 0/1 data can make the plain iteration swing between two answers.
-            share = 1 if iteration < _ITERATIONS_UNDAMPED else 0.5
-            predictor = predictor + share * (solved.predictor - predictor)
-            if np.abs(predictor).max() > 100:
-                break
-            current = Equations(Working.at(design, predictor, dispersion), solved.variances)
-        solved = current.improved()
-        if (vanishing := solved.scales < 1e-7 * scales).any():
-            where = design.years[vanishing.argmax()] if len(scales) > 1 else "its rows"
-            raise FitError(
-                f"the residual variance of {where} falls to zero. Use fewer terms, or pooled "
-                f"dispersion"
-            )
-        if _settled(before.variances, solved.variances, 1e-3 * np.array([*random, *scales])) and (
-            _settled(before.coefficients, solved.coefficients, 0.1)
-        ):
-            return solved
-    raise linalg.LinAlgError("the estimates keep changing")
-
-
-def _settled(before: np.ndarray, after: np.ndarray, small: float | np.ndarray) -> bool:
-    """Relative change, except near zero, where it is measured against `small`."""
-    return bool(
-        np.all(np.abs(after - before) <= _RELATIVE_CHANGE * np.maximum(np.abs(after), small))
-    )

@@ -13,7 +13,8 @@ class KenwardRoger:
 
     def __init__(self, equations: Equations, observed: bool = True) -> None:
         design = equations.design
-        self._product, self._inverse = equations.product, equations.inverse
+        matrix, self._inverse = design.matrix, equations.inverse
+        self._product = matrix.cross_product(equations.weights, matrix.width)
         self._unadjusted = self._inverse[: design.rank, : design.rank]
         self._most_df = max(len(design.rows) - design.rank, 1)
         # A variance estimated at zero is no longer a parameter.
@@ -21,9 +22,9 @@ class KenwardRoger:
         self._random = [cols for cols, on in zip(design.random_columns, active, strict=False) if on]
         self._scales = equations.scales[active[len(design.random) :]]
         scale_of = equations.working.scale_of
-        self._rows = np.bincount(scale_of, design.count)
+        self._rows = equations.working.rows
         self._shares = [
-            design.cross_product(equations.weights * (scale_of == j))
+            matrix.cross_product(equations.weights * (scale_of == j), matrix.width)
             for j in range(len(self._scales))
         ]
         hessian = self._traces()

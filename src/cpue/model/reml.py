@@ -12,10 +12,8 @@ import numpy as np
 from scipy import linalg
 
 from cpue.model.absorbed import Absorbed
-from cpue.model.design import Design, dense
+from cpue.model.design import Design
 from cpue.model.glm import linearize
-
-_ROWS_AT_A_TIME = 5_000
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,34 @@ class Working:
         return cls(design, *linearize(design, predictor), scale_of, dispersion != "fixed")
 
     def by_scale(self, values: np.ndarray) -> np.ndarray:
-        return np.bincount(self.scale_of, values)
+        return np.bincount(self.scale_of, values) if self._several else values.sum(keepdims=True)
+
+    @cached_property
+    def _several(self) -> bool:
+        return bool(self.scale_of.any())
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        return self.by_scale(self.design.count)
+
+    @cached_property
+    def log_weight(self) -> float:
+        """Summed over the rows, at scales of 1."""
+        return float(self.design.count @ np.log(self.unit_weight) + self.design.log_trials)
+
+    def _sums(self, weights: np.ndarray) -> tuple[np.ndarray, ...]:
+        right = self.design.matrix.totals(weights * self.response)
+        return weights, *self.design.cross_product(weights), right
+
+    @cached_property
+    def _unit_sums(self) -> tuple[np.ndarray, ...]:
+        return self._sums(self.design.trials * self.unit_weight)
+
+    def sums(self, scales: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The weights W, the two parts of C'WC, and C'Wy. A single scale only divides them."""
+        if self._several:
+            return self._sums(self.design.trials * self.unit_weight / scales[self.scale_of])
+        return tuple(each / scales[0] for each in self._unit_sums)
 
     @cached_property
     def within(self) -> np.ndarray:
@@ -44,7 +69,7 @@ class Working:
     def pearson_scales(self, predictor: np.ndarray) -> np.ndarray:
         design = self.design
         squares = design.trials * self.unit_weight * (self.response - predictor) ** 2
-        df = self.by_scale(design.count) * (1 - design.rank / len(design.rows))
+        df = self.rows * (1 - design.rank / len(design.rows))
         return (self.within + self.by_scale(squares)) / df
 
 
@@ -55,28 +80,25 @@ class Equations:
         self.working, self.variances = working, variances
         self.design = design = working.design
         self.scales = variances[len(design.random) :]
-        precision = working.unit_weight / self.scales[working.scale_of]
-        self.weights = design.trials * precision
-        self.product = design.cross_product(self.weights)
+        self.weights, self._top, self._diagonal, self._right = working.sums(self.scales)
 
         # Solving for standardized random effects stays well defined at a variance of zero.
-        self._root = np.ones(len(self.product))
+        self._root = np.ones(design.matrix.width)
         for columns, variance in zip(design.random_columns, variances, strict=False):
             self._root[columns] = np.sqrt(variance)
         random = np.arange(len(self._root)) >= design.rank
-        size = design.random_columns[-1].start if design.random else design.rank
-        self._system = Absorbed(self.product, self._root, random.astype(float), size)
-        standardized = self._system.solve(design.matrix.T @ (self.weights * working.response))
+        self._system = Absorbed(self._top, self._diagonal, self._root, random.astype(float))
+        standardized = self._system.solve(self._right)
         self.coefficients = self._root * standardized
-        self.predictor = design.matrix @ self.coefficients
+        self.predictor = design.matrix.times(self.coefficients)
         self.residuals = working.response - self.predictor
         self.squares = (
             working.by_scale(self.weights * self.residuals**2) + working.within / self.scales
         )
         self.minus_two_log_likelihood = float(
             self._system.log_determinant
-            - design.count @ np.log(precision)
-            - np.log(design.rows.trials).sum()
+            + working.rows @ np.log(self.scales)
+            - working.log_weight
             + self.squares.sum()
             + standardized[random] @ standardized[random]
             + (len(design.rows) - design.rank) * np.log(2 * np.pi)
@@ -84,8 +106,13 @@ class Equations:
 
     @cached_property
     def inverse(self) -> np.ndarray:
-        """H. Its corner for the fixed effects is their covariance."""
-        return self._system.scaled_inverse()
+        """H."""
+        return self._system.scaled_inverse(len(self._root))
+
+    @property
+    def covariance(self) -> np.ndarray:
+        """Of the fixed effects: H's corner."""
+        return self._system.scaled_inverse(self.design.rank)
 
     @property
     def estimated(self) -> np.ndarray:
@@ -94,62 +121,61 @@ class Equations:
             np.arange(len(self.variances)) < len(self.design.random)
         )
 
+    def _times_product(self, rows: np.ndarray) -> np.ndarray:
+        """A vector, or each row of a matrix, times A."""
+        size = len(self._top)
+        head, tail = rows[..., :size], rows[..., size:]
+        from_tail = [tail @ self._top[:, size:].T, tail * self._diagonal]
+        return head @ self._top + np.concatenate(from_tail, axis=-1)
+
     @cached_property
-    def _random_residuals(self) -> list[np.ndarray]:
-        """Z'Py for each random term."""
-        projected = self.design.matrix.T @ (self.weights * self.residuals)
-        return [projected[columns] for columns in self.design.random_columns]
+    def _projected(self) -> np.ndarray:
+        """C'Py."""
+        return self._right - self._times_product(self.coefficients)
+
+    @cached_property
+    def _loadings(self) -> np.ndarray:
+        """A row for each random term, with Z'Py in its own columns."""
+        loadings = np.zeros((len(self.design.random), len(self._root)))
+        for row, columns in zip(loadings, self.design.random_columns, strict=True):
+            row[columns] = self._projected[columns]
+        return loadings
 
     def _random_trace(self, columns: slice, variance: float) -> float:
         """tr(Z'PZ); the short form cancels badly when the variance is all but zero."""
-        total = float(np.trace(self.product[columns, columns]))
+        if columns.start == len(self._top):
+            return self._system.last_trace()
+        total = float(np.trace(self._top[columns, columns]))
         if variance * total > 1e-3:
             width = columns.stop - columns.start
             return (width - float(np.trace(self.inverse[columns, columns])) / variance) / variance
-        return total - float(np.sum(self.product[columns] @ self.inverse * self.product[columns]))
-
-    def _leverage_by_scale(self) -> np.ndarray:
-        if len(self.scales) == 1:
-            return np.array([np.vdot(self.inverse, self.product)])
-        matrix = self.design.matrix
-        parts = (
-            matrix[i : i + _ROWS_AT_A_TIME] for i in range(0, matrix.shape[0], _ROWS_AT_A_TIME)
-        )
-        leverage = np.concatenate(
-            [(part @ self.inverse * dense(part)).sum(axis=1) for part in parts]
-        )
-        return self.working.by_scale(self.weights * leverage)
+        return total - float(np.sum(self._top[columns] @ self.inverse * self._top[columns]))
 
     def gradient(self) -> np.ndarray:
         """Of minus twice the log-likelihood: tr(PV') − y'PV'Py for each variance."""
-        terms = zip(
-            self.design.random_columns, self.variances, self._random_residuals, strict=False
-        )
-        random = [self._random_trace(columns, variance) - u @ u for columns, variance, u in terms]
-        rows = self.working.by_scale(self.design.count)
-        return np.concatenate(
-            [random, (rows - self._leverage_by_scale() - self.squares) / self.scales]
-        )
+        design, working = self.design, self.working
+        traces = np.array(list(map(self._random_trace, design.random_columns, self.variances)))
+        if len(self.scales) == 1:
+            leverage = design.rank + traces @ self.variances[:-1]
+        else:
+            leverage = working.by_scale(self.weights * design.matrix.quadratic_forms(self.inverse))
+        random = traces - self._loadings @ self._projected
+        return np.concatenate([random, (working.rows - leverage - self.squares) / self.scales])
 
     def average_information(self) -> np.ndarray:
         """y'PV'PV'Py for each pair of variances."""
-        design, scale_of = self.design, self.working.scale_of
-        variates = np.zeros((len(self.weights), len(self.variances)))
-        for k, (block, u) in enumerate(
-            zip(design.random.values(), self._random_residuals, strict=True)
-        ):
-            variates[:, k] = block.value * u[block.column]
-        residual = len(design.random) + np.arange(len(self.scales))
-        variates[np.arange(len(scale_of)), residual[scale_of]] = (
-            self.residuals / self.scales[scale_of]
+        count, by_scale = len(self.scales), self._projected[None]
+        if count > 1:
+            own = self.working.scale_of == np.arange(count)[:, None]
+            by_scale = self.design.matrix.totals(own * (self.weights * self.residuals))
+        # Each row is C'R⁻¹V'Py.
+        rows = np.vstack([self._times_product(self._loadings), by_scale / self.scales[:, None]])
+        information = np.diag(
+            np.append(np.zeros(len(self._loadings)), self.squares / self.scales**2)
         )
-        weighted = variates * self.weights[:, None]
-        projected = design.matrix.T @ weighted
-        information = variates.T @ weighted - (self._root * projected.T) @ self._system.solve(
-            projected
-        )
-        information[residual, residual] += self.working.within / self.scales**3
-        return information
+        information[:, :-count] = rows @ self._loadings.T
+        information[:-count] = information[:, :-count].T
+        return information - self._root * rows @ self._system.solve(rows.T)
 
     def improved(self) -> "Equations":
         """One average-information step, halved until the likelihood does not fall."""
