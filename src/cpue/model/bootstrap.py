@@ -1,14 +1,62 @@
 """Percentile limits from resampling the sets within each year."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import ndtr
 
-from cpue.errors import FitError
+from cpue.errors import FitError, listed, quoted
+from cpue.model.fit import Fit
 from cpue.model.index import Estimates, estimate
+from cpue.model.rows import Rows
 from cpue.model.selection import Progress
-from cpue.model.submodel import Submodel, refit
+from cpue.model.submodel import Submodel, submodel_rows
 from cpue.survey.recipe import Recipe
-from cpue.survey.sets import Sets
+from cpue.survey.sets import Sets, Variable
+
+
+def _joined(first: Rows, second: Rows) -> Rows:
+    return Rows(
+        first.binomial,
+        np.append(first.year, second.year),
+        np.append(first.response, second.response),
+        np.append(first.trials, second.trials),
+        {
+            name: Variable(np.append(term.values, second.terms[name].values), term.levels)
+            for name, term in first.terms.items()
+        },
+    )
+
+
+def _with_half_sets(rows: Rows, fit: Fit) -> tuple[Rows, list[str]]:
+    """Give half a set of the kind that it lacks to each level that drew one kind alone.
+
+    Such replicates make up one tail, so leaving them out would pull that limit in. The half is
+    shared among the level's sets of that kind in the survey.
+    """
+    survey, drawn, mended = fit.design.rows, rows.usable(fit.variables), []
+    for name in fit.terms:
+        term = survey.terms[name]
+        for level, share in drawn.share_by_level(name).items():
+            if term.levels and share in (0, 1):
+                lacking = survey.trials * np.abs(survey.response - share)
+                (at,) = np.nonzero(lacking * (term.values == term.levels.index(level)))
+                kind, halves = np.full(len(at), 1 - share), lacking[at] / lacking[at].sum() / 2
+                rows = _joined(rows, replace(survey.take(at), response=kind, trials=halves))
+                mended.append(f"{quoted(level)} of {quoted(name)}")
+    return rows, mended
+
+
+def _refitted(submodel: Submodel, sample: Sets, recipe: Recipe) -> tuple[Submodel, list[str]]:
+    rows, fit, mended = submodel_rows(sample, recipe, submodel.part), submodel.fit, list[str]()
+    if fit is None or not len(rows.usable([])):
+        return replace(submodel, rows=rows, fit=None), mended
+    if rows.binomial:
+        rows, mended = _with_half_sets(rows, fit)
+    try:
+        return replace(submodel, rows=rows, fit=fit.refit(rows), warnings=()), mended
+    except FitError as error:
+        raise FitError(f"The {submodel.part} submodel cannot be fitted: {error}.") from None
 
 
 def bootstrap_limits(
@@ -26,24 +74,35 @@ def bootstrap_limits(
     start, size = np.repeat(starts, sizes), np.repeat(sizes, sizes)
     random = np.random.default_rng(recipe.index.seed)
     total, replicates, failure = recipe.index.replicates, [], ""
+    sparse_levels: list[list[str]] = []
     for number in range(total):
         if number % 10 == 0:
             progress(f"Bootstrap: replicate {number:,} of {total:,}")
         sample = ordered.take(start + random.integers(size))
         try:
-            fits = (refit(sample, recipe, s.part, s.terms, s.random) for s in chosen)
-            index = estimate(sample, recipe, *fits).index
+            (binomial, mended), (lognormal, _) = (_refitted(s, sample, recipe) for s in chosen)
+            index = estimate(sample, recipe, binomial, lognormal).index
         except FitError as error:
             failure = str(error)
             continue
+        sparse_levels += [mended] if mended else []
         replicates.append(np.where(np.add.reduceat(sample.catch, starts) > 0, index, 0))
     failed = f"{total - len(replicates):,} of {total:,} bootstrap replicates could not be fitted"
     if len(replicates) < total / 2:
-        raise FitError(f"{failed}. In the last of them: {failure}")
+        raise FitError(
+            f'{failed}. In the last of them: {failure} Or set limits = "lognormal" under [index].'
+        )
     tail, estimated = ndtr(-recipe.index.z), np.isfinite(estimates.index)
     limits = np.full((2, len(starts)), np.nan)
     limits[:, estimated] = np.nanquantile(
         np.array(replicates)[:, estimated], [tail, 1 - tail], axis=0
     )
     warnings = [f"{failed}, and were left out. In the last of them: {failure}"] if failure else []
+    if sparse_levels:
+        names = listed(sorted({level for levels in sparse_levels for level in levels}))
+        warnings.append(
+            f"In {len(sparse_levels):,} of {total:,} bootstrap replicates a sparse level drew no "
+            f"positive sets, or no others, and was given half a set of the kind it lacked: "
+            f"{names}. The limits depend on that choice. To avoid it, join levels with `merge`."
+        )
     return (limits[0], limits[1]), warnings
