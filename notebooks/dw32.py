@@ -8,208 +8,391 @@
 
 # %% [markdown]
 # # DW32: scalloped hammerhead young, South Carolina gillnet
-
-# %% tags=["remove-output"]
-import numpy as np
-
-from cpue import load_recipe
-from cpue.book.chapter import Chapter
-from cpue.book.display import say, series_of, show_figure, show_table
-from cpue.book.rerun import Rerun, show_template
-from cpue.model.analysis import combine
-from cpue.model.submodel import select_and_fit
-from cpue.report import figures
-from cpue.survey.prepare import prepare
-
-chapter = Chapter("SEDAR77-DW32")
-
-# %%
-# Choices for "The recipe at work", below. Change them and rerun.
-ALPHA = 0.05
-COVARIANCE = "none"  # "none", "correlated" or "pre-2013"
-RECORDS = "records/SEDAR77-DW32"
-
-# %% [markdown]
+#
 # ## Verdict
 
-# %%
-index = chapter.indices["dw32"].set_index("year")
-refit = chapter.refits["Table 2"]
-with_proportion = refit.fit(proportion="model").index.set_index("year")
-widening = (with_proportion["cv"] / index["cv"]).dropna()
-assert not chapter.count("differs", "Table 2 | years | *")
-chapter.show_score()
-say(f"""
-    Every CV and limit of the index table is reproduced, with no free number. That shows that the CVs treat the share of
-    positive sets as known exactly. With that uncertainty they are {widening.min():.1f} to {widening.max():.1f} times as large.
-    The whole series rests on {index["positives"].sum():.0f} positive sets, and the text's count of sets is not the table's.
-""")
+# %% jupyter={"source_hidden": true}
+import warnings
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from scipy import special, stats
+
+import cpue
+from cpue import show
+
+paper = cpue.paper("DW32")
+paper.verdict()
 
 # %% [markdown]
-# ## The survey and the method
+# There is also a <a href="../notes/dw32.html">note for the panel</a>, and a
+# <a href="../_static/dw32.xlsx">workbook</a> that checks the tables with spreadsheet formulas.
 #
-# South Carolina's Department of Natural Resources sets a 45 m gillnet along estuary shores, as part of the COASTSPAN
-# nursery survey. Consecutive sets at one station count as one. The index is of young of the year, and was offered as an
-# index of recruitment.
+# ## What the paper did
 #
-# [Forward selection](../book/method.md#selection) keeps nothing but year. The binomial submodel did not converge, as it
-# cannot when some years have no catch, so the index is the lognormal year mean times the observed share of positive sets.
+# **The question.** The SEDAR 77 assessment needed an index of recruitment for the scalloped
+# hammerhead. The paper offers the catch rate of young of the year in South Carolina's estuaries,
+# from 2007 to 2019.
+#
+# **The survey.** South Carolina's Department of Natural Resources added a 45 m gillnet to the
+# COASTSPAN nursery survey in 2006, so as to sample shores that are too confined for its long net.
+# The net is anchored in less than 4 m of water, inside the inlets, and is checked about every 20
+# minutes so that the sharks survive. Most sets are made from May to September.
+
+# %% jupyter={"source_hidden": true}
+paper.show_map("The two areas that the paper names. The points mark the places, not the stations.")
 
 # %% [markdown]
-# ## The tables
+# **The sets and the catch.** Consecutive sets at one station are joined into one, with their
+# catches and soak times added. Only young of the year count, since the index is of recruitment;
+# the paper does not say how they were told from older sharks. Its models have the months May to
+# August and the two areas on the map, so we take it that other sets were left out. The catch rate
+# is sharks per net-hour.
+#
+# **The models.** The index is a [delta-lognormal](../book/method.md#the-index) one. A binomial
+# submodel describes whether a set caught anything, and a lognormal submodel describes the rate in
+# the sets that did. Year is always kept. Month, area, and classes of salinity and temperature are
+# each tried, and one joins the model only if it is significant at 0.05 and lowers the deviance per
+# degree of freedom (df) by at least 1%.
+#
+# **The results.** No factor joined year. The authors report that the binomial submodel did not
+# converge, and that they therefore took the catch rate as lognormal. They conclude that both the
+# nominal and the standardized rates show an overall decline.
 
-# %%
-chapter.show("Table 1", "Table 2")
-chapter.show("text", fold=True)
-
-# %% [markdown]
-# ## The figures
-
-# %%
-show_figure(
-    figures.index_figure(chapter.indices["dw32"], "sharks per net-hour"),
-    "The paper's Figure 3, redrawn from Table 2, with limits from its CVs. A year with no catch has a nominal rate of zero and no index.",
-    "recomputed",
+# %% jupyter={"source_hidden": true}
+paper.show_index(
+    "dw32",
+    "The paper's Figure 3, redrawn from Table 2. A year with no catch has a nominal rate of zero and no index.",
 )
 
 # %% [markdown]
-# ## What differs
+# ## The selection table
 #
-# ### The refit
+# Table 1 sets each factor alone against the null model, which has no factors. With $D$ a model's
+# deviance and $d = D/\mathrm{df}$, and with $D_0$ and $d_0$ the same for the null model,
 #
-# Table 1 gives the residual variance, and Table 2 gives each year's counts and mean. We fit
-# [equivalent sets](../book/method.md#three-kinds-of-evidence) that have those statistics. The CVs then test the method.
-# The null deviance tests the yearly means, since it is the residual deviance plus their spread.
+# $$ \%\mathrm{DIFF} = 100\,\frac{d_0 - d}{d_0}. $$
+#
+# The test statistic is $\chi^2 = D_0 - D$ for the binomial submodel, and $\chi^2 = n \ln(D_0/D)$
+# for a lognormal one on $n$ sets. Its df are those that the factor uses up.
 
 # %%
-residual, null = "Table 1 | lognormal, year | DEVIANCE", "Table 1 | lognormal, null | DEVIANCE"
-assert chapter.entry(null).status == "agrees"
-say(f"""
-    With σ² = {chapter.printed(residual)} / {chapter.printed("Table 1 | lognormal, year | DF")},
-    {chapter.count("agrees", "Table 2 | years | CV")} of the {index["cv"].count()} CVs agree. Table 2's means have a between-year
-    sum of squares of {chapter.entry(null).recomputed - chapter.value(residual):.4f}, and Table 1 implies
-    {chapter.value(null) - chapter.value(residual):.4f}, which agree within their rounding.
-""")
-same, cells = chapter.show_regenerated("Table 2")
-assert same == cells
+steps = paper.table("Table 1")
+null = steps.groupby("Submodel").transform("first")  # each submodel's first row
+is_binomial = steps.index.get_level_values("Submodel") == "binomial"
 
-# %%
-fitted = refit.fit()
-forward = load_recipe(fitted.recipe, selection={"method": "forward-deviance"})
-year_rows = select_and_fit(fitted.sets, forward, "lognormal").steps
-show_table(
-    year_rows.drop(columns=["added_to", "delta_percent", "outcome"]),
-    "Table 1's null and year rows for the lognormal submodel, from the same sets. The year deviance is an input.",
-    "refitted",
-    {"deviance": 4, "deviance_per_df": 4},
-)
+percent_diff = 100 * (null["DEVIANCE/DF"] - steps["DEVIANCE/DF"]) / null["DEVIANCE/DF"]
+fall = null["DEVIANCE"] - steps["DEVIANCE"]
+log_ratio = (null["DF"] + 1) * np.log(null["DEVIANCE"] / steps["DEVIANCE"])
+p_value = stats.chi2.sf(steps["CHISQ"], null["DF"] - steps["DF"])
 
-# %% [markdown]
-# ### What the CVs leave out
-#
-# They come back only if the proportion positive has no variance. Leaving the years with no catch out of the binomial
-# submodel lets it converge, and gives the same index with these limits.
-
-# %%
-versions = {
-    "As printed": chapter.indices["dw32"],
-    "With the proportion's variance": with_proportion.reset_index(),
+ours = {
+    "DEVIANCE/DF": steps["DEVIANCE"] / steps["DF"],
+    "%DIFF": percent_diff,
+    "CHISQ": fall.where(is_binomial, log_ratio),
+    "PR>CHI": pd.Series(p_value, steps.index),
 }
-show_figure(
-    figures.compared_indices(versions, "sharks per net-hour", log=True),
-    "The index on equivalent sets, with and without the variance of the proportion positive.",
-    "refitted",
-)
+paper.compare("Table 1", ours)
+
+# %% [markdown]
+# Our value stands under each printed one. A tick means that they agree within the rounding of the
+# numbers that went in.
+#
+# ## The index, refitted
+#
+# A model with year alone sees very little of the records: each year's number of sets, its number
+# of positive sets, their mean log catch rate, and one residual variance $\sigma^2$. The two tables
+# fix all of these. So we can build sets that are *equivalent* to the real ones, and fit them.
+#
+# ### The sets
+#
+# Table 1 gives $\sigma^2$, as the deviance of the year model over its $m$ df. A year's mean log
+# rate $\mu$ is hidden in its index. With $k$ positive sets among $n$, the index is
+#
+# $$ I = \frac{k}{n}\, e^{\mu}\, g\!\left(\frac{m+1}{2m}\,\sigma^2\Bigl(1 - \frac1k\Bigr)\right),
+#    \qquad g(t) = {}_0F_1\!\left(;\frac{m}{2};\frac{m^2 t}{2(m+1)}\right), $$
+#
+# where $g$ corrects the bias that comes from averaging logs. We solve this for $\mu$.
 
 # %%
-single, empty = (index.index[index["positives"] == count] for count in (1, 0))
-chapter.finding(
-    "The CVs leave out the uncertainty in the proportion positive",
+printed = paper.table("Table 2")
+n, k = printed["n obs"].astype(int), printed["obs pos"].astype(int)
+deviance, m = steps.loc[("lognormal", "year"), ["DEVIANCE", "DF"]]
+variance = deviance / m
+
+
+def g(t: pd.Series) -> pd.Series:
+    return special.hyp0f1(m / 2, m**2 * t / (2 * (m + 1)))
+
+
+correction = g((m + 1) / (2 * m) * variance * (1 - 1 / k[k > 0]))
+log_mean = np.log(printed["est cpue"] * n / k / correction)
+
+# %% [markdown]
+# Each year gets $n - k$ empty sets, and $k$ positive ones whose logs are spread evenly around
+# $\mu$ with variance $\sigma^2$. Any other spread with that variance would give the same fit.
+
+
+# %%
+def catch_rates(year: int) -> np.ndarray:
+    spread = stats.zscore(np.arange(k[year]), ddof=1) if k[year] > 1 else np.zeros(k[year])
+    positive = np.exp(log_mean[year] + np.sqrt(variance) * spread)
+    return np.append(positive, np.zeros(n[year] - k[year]))
+
+
+sets = pd.concat(pd.DataFrame({"year": year, "rate": catch_rates(year)}) for year in n.index)
+sets["caught"] = (sets["rate"] > 0).astype(int)
+
+# %% [markdown]
+# ### The two fits
+#
+# The lognormal submodel is an ordinary regression of the log rate on year. The binomial one cannot
+# converge while some years have no catch, because their log odds run off to minus infinity. That
+# is enough to explain the failure that the authors report. We fit it without those years, and let
+# it estimate a dispersion as SAS does.
+
+# %%
+lognormal = smf.ols("np.log(rate) ~ C(year)", sets[sets["rate"] > 0]).fit()
+
+in_years_with_a_catch = sets[sets["year"].map(k) > 0]
+binomial = smf.glm("caught ~ C(year)", in_years_with_a_catch, family=sm.families.Binomial())
+binomial = binomial.fit(scale="X2")
+
+# %% [markdown]
+# Table 1 can test these sets, with two numbers that did not go into them. The lognormal null
+# deviance is the residual deviance plus the spread of the yearly means. And the fall in the binomial
+# deviance that year brings depends only on the counts.
+
+# %%
+null_deviance = lognormal.centered_tss
+each_year = stats.binom.logpmf(k, n, k / n).sum()
+all_years_alike = stats.binom.logpmf(k, n, k.sum() / n.sum()).sum()
+year_fall = 2 * (each_year - all_years_alike)
+
+# %% jupyter={"source_hidden": true}
+tests = pd.DataFrame(
+    {
+        "Table 1": [steps["DEVIANCE"]["lognormal", "null"], fall["binomial", "year"]],
+        "From Table 2": [null_deviance, year_fall],
+    },
+    pd.Index(["Lognormal null deviance", "Fall in the binomial deviance with year"], name="number"),
+)
+show.table(
+    tests,
+    "The two tables describe the same sets. What is left over is the size of their rounding.",
+    "refitted",
+    dict.fromkeys(tests, 4),
+)
+
+# %% [markdown]
+# ### Lo's index
+#
+# The index is the proportion of positive sets $p$ times their corrected mean rate $c$. Its variance
+# has a part from each, and its limits follow from its coefficient of variation (CV):
+#
+# $$ I = c\,p, \qquad V(I) = p^2\,V(c) + c^2\,V(p), $$
+#
+# $$ \mathrm{LCL} = I/C, \qquad \mathrm{UCL} = I\,C, \qquad
+#    C = \exp\!\left(2\sqrt{\ln(1 + \mathrm{CV}^2)}\right). $$
+#
+# The paper had no binomial submodel to give $p$ and $V(p)$. We first try the observed share of
+# positive sets, with $V(p) = 0$.
+
+# %%
+refit = cpue.lo_index(k / n, lognormal)
+spread = np.exp(2 * np.sqrt(np.log1p(refit["cv"] ** 2)))
+
+ours = {
+    "obs ppos": k / n,
+    "est cpue": refit["index"],
+    "CV": refit["cv"],
+    "LCL": refit["index"] / spread,
+    "UCL": refit["index"] * spread,
+}
+table_2 = paper.compare("Table 2", ours)
+table_2
+
+# %% [markdown]
+# No number was free to adjust, so the CVs are a true test of that reading. The indices went into
+# the sets and come back by construction. They earn a tick only in years with one positive set,
+# where the index must equal the printed nominal rate.
+#
+# ## What the CVs leave out
+#
+# The CVs come back only with $V(p) = 0$. Yet a share such as one set in eight is itself very
+# uncertain. Here is the same index with the binomial submodel in place of the observed share.
+
+# %%
+revised = cpue.lo_index(binomial, lognormal)
+
+# An assessment weights a year by the inverse of its log-scale variance, ln(1 + CV²).
+weight_ratio = np.log1p(revised["cv"] ** 2) / np.log1p(refit["cv"] ** 2)
+
+# %% jupyter={"source_hidden": true}
+show.indices(
+    {"As printed": paper.series("dw32"), "With the proportion's variance": revised},
+    "sharks per net-hour",
+    "The index is the same in both. Only its limits change.",
+    "our sensitivity run",
+    log=True,
+)
+sensitivity = revised[["index", "cv", "lcl", "ucl"]].assign(printed_cv=printed["CV"])
+show.table(
+    sensitivity.rename(columns={"printed_cv": "printed CV"}),
+    "The series with the proportion's variance. It is ours, and does not replace the authors'.",
+    "our sensitivity run",
+    {"printed CV": 3},
+)
+show.download(sensitivity, "dw32-sensitivity.csv", "our sensitivity run")
+
+cvs_agreeing = (table_2.marks.query("column == 'CV'")["status"] == "agrees").sum()
+paper.finding(
+    "The CVs leave out the uncertainty in the share of positive sets",
     "index",
     "proved",
-    f"""They are {index["cv"].min():.2f} to {index["cv"].max():.2f} as printed, and {with_proportion["cv"].min():.2f} to
-    {with_proportion["cv"].max():.2f} with it. An assessment that weights by the inverse of the log-scale variance gives this index about
-    {(np.log1p(with_proportion["cv"] ** 2) / np.log1p(index["cv"] ** 2)).median():.0f} times the weight that it has earned.""",
-    "Can the CVs be reissued with the binomial variance?",
-    beside={
-        f"Table 2 | {year} | CV": f"{with_proportion['cv'][year]:.4f} with it"
-        for year in widening.index
-    },
-    evidence="refitted",
-    rank=3,
+    f"""The printed CVs run from {printed["CV"].min():.2f} to {printed["CV"].max():.2f}, and all
+    {cvs_agreeing} come back when the share of positive sets is taken as known exactly. The authors say
+    that their binomial submodel did not converge and that they used the lognormal one, but not what this
+    does to the CVs. Counting the uncertainty in that share, the CVs would run from
+    {revised["cv"].min():.2f} to {revised["cv"].max():.2f}. The index itself does not change. An assessment
+    that weights by the printed CVs gives the median year {weight_ratio.median():.1f} times the weight that
+    it would give with these.""",
+    "Could the CVs be reissued with a binomial submodel that leaves out the years with no catch?",
+    rank=2,
+    holds=cvs_agreeing == printed["CV"].count() and (weight_ratio > 1).all(),
 )
-chapter.finding(
+
+# %% [markdown]
+# ## Years with no catch
+#
+# A year with no catch has no index, so an assessment treats it as a year with no survey. Whether
+# that loses anything depends on how surprising the zero is. If each set had the survey's average
+# chance $\bar p$ of a catch, all $n$ sets of a year would be empty with probability $(1-\bar p)^n$.
+
+# %%
+chance_of_none = (1 - k.sum() / n.sum()) ** n[k == 0]
+
+# %% jupyter={"source_hidden": true}
+show.table(
+    pd.DataFrame({"n": n[k == 0], "chance of no catch": chance_of_none}),
+    "The years with no catch, at the average share of positive sets.",
+    "recomputed",
+    {"chance of no catch": 2},
+)
+weakest, strongest = chance_of_none.idxmax(), chance_of_none.idxmin()
+paper.finding(
     "Most years have one positive set or none",
     "index",
     "proved",
-    f"""{series_of(single)} each rest on one set. {series_of(empty)} caught nothing and have no index, so an assessment
-    reads the worst years for recruitment as years with no survey.""",
-    "Should the years with no catch enter the assessment, through a likelihood that allows zeros?",
-    beside={
-        f"Table 2 | {empty[-1]} | obs cpue": f"0 of {index['n'][empty[-1]]:.0f} sets, and no index"
-    },
-    rank=11,
+    f"""Table 2 shows that the whole series rests on {k.sum()} positive sets. The indices for
+    {show.listed(k.index[k == 1])} each come from one set, and {show.listed(k.index[k == 0])} had no catch
+    and have no index. None of those zeros is strong evidence alone: at the average rate, the
+    {n[weakest]} sets of {weakest} would all be empty with probability {chance_of_none[weakest]:.2f}, and the
+    {n[strongest]} of {strongest} with probability {chance_of_none[strongest]:.2f}. But leaving them out keeps
+    only the years that had a catch, which tends to raise the index where they fall.""",
+    "Could the years with no catch enter the assessment, through a likelihood that allows zeros?",
+    rank=8,
+    holds=(k <= 1).mean() > 0.5 and chance_of_none.min() > 0.05,
 )
-assert len(single) + len(empty) > len(index) / 2
 
 # %% [markdown]
-# ### How many sets
+# ## How many sets there were
+#
+# The paper gives three sizes for its data. The text has one, Table 2 adds up to another, and the
+# binomial null model of Table 1 has one df less than it has rows.
 
 # %%
-chapter.finding(
-    "The text counts several times as many sets as the table",
+in_text = paper.value("text | sets | results")
+in_table = n.sum()
+in_binomial = steps["DF"]["binomial", "null"] + 1
+
+# %% jupyter={"source_hidden": true}
+paper.finding(
+    "The text counts more sets than the index table does",
     "misleads",
     "proved",
-    """The text's count may be of net checks before they were grouped, or of all months and areas. Its percentage positive
-    is not the table's either. Table 2's caption also gives the units as 100 hook-hours, for a gillnet.""",
+    f"""The text says that {in_text:.0f} sets were included in the analyses, and that
+    {paper.printed("text | percent of sets with a catch | results")}% had a catch. Table 2 has {in_table} model
+    observations, of which {k.sum() / in_table:.1%} had a catch. The text's figures may both be right for the
+    sets before consecutive ones were joined, or for all months and areas; the paper does not say. A reader
+    who takes the sample size from the text will think it {in_text / in_table:.1f} times as large as the one
+    that was fitted.""",
     "What does the text's count include, and how many sharks are in the sets of Table 2?",
-    cells=["text | sets; percent of sets with a catch | results"],
+    cells=["text | sets | results"],
     rank=5,
+    holds=in_text > in_table,
 )
-chapter.finding(
-    "The binomial selection had fewer rows than there are sets",
+paper.finding(
+    "The binomial selection seems to have been run on groups of sets",
     "misleads",
     "inferred",
-    """The sets were probably summed into cells of year and the four factors first. That changes the deviance per degree of
-    freedom, on which selection rests, and the paper does not mention it. No term was selected, so the index is not affected.""",
-    "Were the binomial models fitted to events and trials by cell?",
+    f"""The binomial null model has {in_binomial:.0f} rows, and Table 2 has {in_table} sets. None seems
+    to be missing, because the fall in deviance with year is that of all {in_table}.
+    So the sets were probably first summed into groups that share a year and the four factors. That is a
+    valid way to fit the model. It changes the deviance per df, on which the selection rule rests, but no
+    factor was significant, so the index is not affected.""",
+    "Were the binomial models fitted to events and trials by group?",
     cells=["Table 1 | binomial, null | DF"],
+    rank=70,
+    holds=in_binomial < in_table and abs(year_fall - fall["binomial", "year"]) < 2e-4,
+)
+paper.finding(
+    "Table 2's caption gives longline units",
+    "misprint",
+    "proved",
+    """The caption of Table 2 gives the rate as sharks per 100 hook hours. The survey uses a gillnet, and
+    the summary and the methods both say sharks per net hour, which is what we use.""",
+    "Should the caption say per net hour?",
     rank=70,
 )
 
 # %% [markdown]
 # ## What cannot be checked
 #
-# The deviances of the other factors, the nominal rates, the length frequency and the diagnostic plots need the records.
-# So do the indices of years with two or more positive sets, which go into the refit.
+# The deviances of month, area, salinity and temperature need the records, as do most nominal
+# rates, the length frequency and the diagnostic plots. The indices of years with two or more
+# positive sets went into the refit, so it cannot check them. The authors' conclusion of a decline
+# is weighed in [the indices side by side](side_by_side.py#trends).
 
-# %%
-chapter.show_unchecked()
+# %% jupyter={"source_hidden": true}
+paper.show("text", fold=True)
+paper.show_unchecked()
 
 # %% [markdown]
 # ## The recipe at work
 #
-# These cells try each factor on cells of sets and on the positive sets, and take the proportion as observed, as the paper did.
-# With no variance in the proportion, the covariance term is zero whichever is chosen.
-# The captions say whether this ran on a simulated stand-in, which verifies nothing, or on
-# [real records](../book/rerun.md).
+# This is the whole analysis as `cpue` runs it from set records. If you have the paper's records,
+# [put them in this folder](../book/rerun.md#on-a-papers-real-records). Otherwise it runs on a
+# simulated stand-in, which shows the method and verifies nothing.
 
 # %%
-show_template(chapter.paper, RECORDS)
-run = Rerun(
-    chapter.paper, "dw32", RECORDS, selection={"alpha": ALPHA}, index={"covariance": COVARIANCE}
+survey = paper.survey("dw32", folder="records/SEDAR77-DW32")
+survey
+
+# %% [markdown]
+# Any part of the recipe can be changed as it is loaded. Set `proportion` to `"model"` for CVs that
+# include the binomial submodel.
+
+# %%
+warnings.simplefilter("ignore", cpue.CpueWarning)  # survey.show lists them
+
+recipe = cpue.load_recipe("dw32", selection={"alpha": 0.05}, index={"proportion": "nominal"})
+analysis = cpue.fit(survey.sets, recipe, animals=survey.sharks)
+survey.show(analysis)
+
+# %% jupyter={"source_hidden": true}
+# The verdict is worded last, from the results above, and appears at the top.
+paper.verdict(
+    f"""The index table is reproduced. A model with year alone, fitted to sets that we built from the
+    printed tables, gives back all {cvs_agreeing} CVs and their limits with no number left free. The
+    arithmetic of the selection table holds too.
+
+    The refit shows that the CVs treat each year's share of positive sets as known exactly. They run from
+    {printed["CV"].min():.2f} to {printed["CV"].max():.2f} as printed, and would run from
+    {revised["cv"].min():.2f} to {revised["cv"].max():.2f} with that uncertainty counted. The whole series
+    rests on {k.sum()} positive sets, and {(k == 0).sum()} of its {len(k)} years have no index.""",
+    holds=not paper.count("differs", "Table 1 | * | *", "Table 2 | * | *")
+    and cvs_agreeing == printed["CV"].count(),
 )
-sets = prepare(run.records, run.recipe, run.animals)
-run.show_sets(sets)
-
-# %%
-binomial = select_and_fit(sets, run.recipe, "binomial")
-run.show_submodel(binomial)
-
-# %%
-lognormal = select_and_fit(sets, run.recipe, "lognormal")
-run.show_submodel(lognormal)
-
-# %%
-analysis = combine(sets, run.recipe, binomial, lognormal)
-run.show_index(analysis)

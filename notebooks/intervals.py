@@ -9,134 +9,188 @@
 # %% [markdown]
 # # Do the intervals cover?
 #
-# The papers compute their limits in several ways. A simulation with a known truth shows how often each contains it, at these
-# surveys' sizes and rates. **Everything on this page is simulated**: it tests the methods, and says nothing about any paper's own numbers.
+# The papers compute their limits in several ways. A simulation with a known truth shows how often each
+# kind contains it, at these surveys' sizes and rates. **Everything on this page is simulated.** It tests
+# the methods, and says nothing about any paper's own numbers.
+#
+# ## Verdict
 
-# %% tags=["remove-output"]
-from dataclasses import dataclass
+# %% jupyter={"source_hidden": true}
+import warnings
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln, ndtr
+from scipy import special, stats
 
-from cpue import load_recipe
-from cpue.audit.paper import load_papers
-from cpue.audit.series import printed_series
-from cpue.book.display import begin, say, show_figure, show_table
-from cpue.model import lo
-from cpue.model.analysis import standardize
-from cpue.report.style import COLOURS, GREY, MARKERS, drawing
-from cpue.survey.sets import Sets
+import cpue
+from cpue import show
 
-begin()
-
-# %%
-# Choices. Change them and rerun.
-SEED = 1992
-SURVEYS = 500
-BOOTSTRAP_SAMPLES = 200
-Z = 2
+show.verdict()
 
 # %% [markdown]
 # ## The simulated surveys
 #
-# Each design takes a paper's sets per year, its overall share of positive sets, and the mean of its index. The units matter,
-# because the pre-2013 covariance term depends on them.
+# Each design takes from a paper its sets in each year, its overall share of positive sets, and the mean of
+# its index. The last matters because one of the methods depends on the units.
 #
-# The rest is our assumption. Abundance varies between years with a CV of 0.3, and moves both the chance of a catch and its size.
-# A positive set holds a geometric number of sharks with a mean of about two, which is neither lognormal nor negative binomial.
-# Sets are independent and of equal effort, and year is the only term, so real coverage is likely to be worse.
+# The rest is our assumption. Abundance varies between years with a coefficient of variation (CV) of 0.3,
+# and moves both the chance of a catch and its size. A positive set holds a geometric number of sharks,
+# which is neither lognormal nor negative binomial. Sets are independent and of equal effort, and year is the
+# only term, so real coverage is likely to be worse.
 
 # %%
+SEED, SURVEYS, BOOTSTRAP_SAMPLES, Z = 1992, 500, 200, 2
 CATCHES = np.arange(13)  # a set holds 0 to 12 sharks
+random = np.random.default_rng(SEED)
 
 
-@dataclass
-class Design:
-    n: np.ndarray
-    chances: np.ndarray  # of each catch, by year
-    effort: float
-
-    @property
-    def truth(self) -> np.ndarray:
-        return self.chances @ CATCHES / self.effort
-
-
-def design_like(index: pd.DataFrame, share: float, random: np.random.Generator) -> Design:
-    abundance = random.lognormal(0, lo.log_standard_error(0.3), (len(index), 1))
+def design_like(index: pd.DataFrame, share: float, sharks_in_a_positive_set: float = 2) -> dict:
+    abundance = random.lognormal(0, np.sqrt(np.log1p(0.3**2)), (len(index), 1))
     abundance /= abundance.mean()
-    sizes = (abundance / (1 + abundance)) ** CATCHES[1:]
+    extra = (sharks_in_a_positive_set - 1) * abundance
+    sizes = (extra / (1 + extra)) ** CATCHES[1:]
     positive = share * abundance
     chances = np.hstack([1 - positive, positive * sizes / sizes.sum(axis=1, keepdims=True)])
-    return Design(
-        index["n"].to_numpy(int), chances, (chances @ CATCHES).mean() / index["index"].mean()
-    )
+    effort = (chances @ CATCHES).mean() / index["index"].mean()
+    return {"n": index["n"].to_numpy(int), "chances": chances, "effort": effort}
 
 
-random = np.random.default_rng(SEED)
-printed = printed_series(load_papers())
+# %% [markdown]
+# We assume about two sharks in a positive set, as WP-14's juveniles have. DW25's positive sets nearly always
+# hold one, which turns out to matter, so we simulate that survey both ways.
+
+# %%
+RECIPES = {"DW25": "dw25", "DW14": "dw14-addendum-great", "WP-14": "wp14-juvenile", "DW32": "dw32"}
 designs = {}
-for key in ("dw25", "dw14-addendum-great", "wp14-juvenile", "dw32", "wp05-sharpnose"):
-    paper, index = printed[key].paper, printed[key].frame
-    share = (
-        index["positives"].sum() / index["n"].sum()
-        or paper.number("text | *sharpnose | results").value / 100
-    )
-    designs[paper.spec.short] = design_like(index, share, random)
-sizes = [
-    (name, len(d.n), d.n.mean(), (d.n * (1 - d.chances[:, 0])).mean(), f"{d.truth.mean():.2g}")
-    for name, d in designs.items()
-]
-show_table(
-    pd.DataFrame(
-        sizes, columns=["like", "years", "sets a year", "positive sets a year", "mean index"]
-    ),
-    "The designs follow DW25, DW14's great hammerhead subset, WP-14's juveniles, DW32 and WP-05's sharpnose.",
-    "simulated",
-    {"sets a year": 0, "positive sets a year": 1},
+for name, recipe in RECIPES.items():
+    index = cpue.paper(name).series(recipe)
+    designs[name] = design_like(index, index["positives"].sum() / index["n"].sum())
+
+texas = cpue.paper("WP-05")
+share = texas.value("text | percent of sets with a sharpnose | results") / 100
+designs["WP-05"] = design_like(texas.series("wp05-sharpnose"), share)
+
+gulf = cpue.paper("DW25")
+n, k, _, mean_catch = gulf.table("Appendix Table 1").T.to_numpy()
+designs["DW25, own catches"] = design_like(
+    gulf.series("dw25"), k.sum() / n.sum(), n @ mean_catch / k.sum()
 )
 
 # %% [markdown]
-# With year alone, each method has a closed form in the number of sets with each catch, so millions of fits take seconds.
-# The build checks these forms against the engine.
+# With year alone, a survey is fully described by a tally of how many sets in each year caught 0, 1, 2 sharks
+# and so on. We draw those tallies.
+
+# %%
+tallies = {
+    name: random.multinomial(design["n"], design["chances"], size=(SURVEYS, len(design["n"])))
+    for name, design in designs.items()
+}
+
+# %% jupyter={"source_hidden": true}
+sizes = pd.DataFrame(
+    {
+        "like": name,
+        "years": tally.shape[1],
+        "sets a year": tally.sum(axis=-1).mean(),
+        "positive sets a year": tally[..., 1:].sum(axis=-1).mean(),
+        "sharks in a positive set": (tally @ CATCHES).sum() / tally[..., 1:].sum(),
+    }
+    for name, tally in tallies.items()
+)
+show.table(
+    sizes,
+    "The designs. They follow DW25, DW14's great hammerhead subset, WP-14's juveniles, DW32 and WP-05's sharpnose.",
+    "simulated",
+    {"sets a year": 0, "positive sets a year": 1, "sharks in a positive set": 1},
+)
+
+# %% [markdown]
+# ## The methods
+#
+# ### The delta-lognormal index
+#
+# Take a year with $k$ positive sets among $n$, and a mean log rate $\mu$. Let $\sigma^2$ be the residual variance
+# of all the years, with $m$ degrees of freedom. The [mean positive rate](../book/method.md#the-index) and its
+# variance are
+#
+# $$ c = e^{\mu} g\!\left(\tfrac{m+1}{2m}\sigma^2(1 - \tfrac1k)\right), \qquad
+#    V(c) = c^2 - e^{2\mu} g\!\left(\tfrac{m+1}{m}\sigma^2(1 - \tfrac2k)\right), $$
+#
+# where $g(t) = {}_0F_1(; m/2;\, m^2 t / (2m + 2))$ corrects the bias from averaging logs. These closed forms
+# let us fit millions of surveys at once.
 
 
 # %%
-def delta_lognormal(tally: np.ndarray, effort: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """The index and CV of each variant. `tally` counts sets by survey, year and catch."""
-    n, k = tally.sum(axis=-1), tally[..., 1:].sum(axis=-1).astype(float)
-    k[k == 0] = np.nan
+def g(t: np.ndarray, m: np.ndarray) -> np.ndarray:
+    term = total = 1
+    for j in range(1, 25):
+        term = term * t * m**2 / (2 * m + 2) / (j * (m / 2 + j - 1))
+        total = total + term
+    return total
+
+
+def positive_rate(tally: np.ndarray, effort: float) -> tuple:
+    k = np.where(tally[..., 1:].any(axis=-1), tally[..., 1:].sum(axis=-1), np.nan)
     logs = np.log(CATCHES[1:] / effort)
-    mean = tally[..., 1:] @ logs / k
-    df = np.maximum(np.nansum(k - 1, axis=-1, keepdims=True), 1)
-    variance = np.nansum(tally[..., 1:] @ logs**2 - k * mean**2, axis=-1, keepdims=True) / df
-    variance[variance < 1e-9] = 0
-    c, c_variance = lo.positive_rate(mean, variance / k, variance, df)
-    p, mixed = k / n, k < n
-    fitted = (n * mixed).sum(axis=-1, keepdims=True)
-    dispersion = fitted / np.maximum(fitted - mixed.sum(axis=-1, keepdims=True), 1)
+    mu = tally[..., 1:] @ logs / k
+    m = np.maximum(np.nansum(k - 1, axis=-1, keepdims=True), 1)
+    squares = np.nansum(tally[..., 1:] @ logs**2 - k * mu**2, axis=-1, keepdims=True)
+    variance = np.where(squares > 1e-9, squares / m, 0)
+    c = np.exp(mu) * g((m + 1) / (2 * m) * variance * (1 - 1 / k), m)
+    c_variance = c**2 - np.exp(2 * mu) * g((m + 1) / m * variance * (1 - 2 / k), m)
+    return k, c, np.where(variance > 0, c_variance, 0), np.exp(mu + variance / k / 2)
+
+
+# %% [markdown]
+# The index is $I = cp$, with $p = k/n$. The papers differ only in its variance, which is
+# $p^2 V(c) + c^2 V(p) + K$. With $\rho$ the correlation of $p$ and the positive rate across years, there are
+# four versions.
+#
+# | Version | $V(p)$ | $K$ |
+# |---|---|---|
+# | No covariance term | binomial | $0$ |
+# | Correlated | binomial | $2cp\,\rho\,\mathrm{SE}(c)\,\mathrm{SE}(p)$ |
+# | Pre-2013 | binomial | $\rho\,\mathrm{SE}(c)\,\mathrm{SE}(p)$ |
+# | Nominal proportion | $0$ | $0$ |
+
+
+# %%
+def delta_lognormal(tally: np.ndarray, effort: float) -> tuple:
+    """The index, and its CV by each version."""
+    k, c, c_variance, rough_rate = positive_rate(tally, effort)
+    n = tally.sum(axis=-1)
+    p, fitted = k / n, (n * (k < n)).sum(axis=-1, keepdims=True)
+    dispersion = fitted / np.maximum(fitted - (k < n).sum(axis=-1, keepdims=True), 1)
     p_variance = dispersion * p * (1 - p) / n
-    rho = np.nan_to_num(lo.correlation(p, np.exp(mean + variance / k / 2)))
+    rho = pd.DataFrame(p).corrwith(pd.DataFrame(rough_rate), axis=1).fillna(0).to_numpy()[:, None]
+    plain, joint = p**2 * c_variance + c**2 * p_variance, rho * np.sqrt(c_variance * p_variance)
     variances = {
-        term: lo.index_variance(c, c_variance, p, p_variance, term, rho)
-        for term in ("none", "correlated", "pre-2013")
+        "No covariance term": plain,
+        "Correlated": plain + 2 * c * p * joint,
+        "Pre-2013": plain + joint,
+        "Nominal proportion": p**2 * c_variance,
     }
-    variances["nominal"] = lo.index_variance(c, c_variance, p, 0 * p, "none", 0)
-    return {name: (c * p, np.sqrt(v) / (c * p)) for name, v in variances.items()}
+    return c * p, {name: np.sqrt(variance) / (c * p) for name, variance in variances.items()}
 
 
-def negative_binomial(tally: np.ndarray, effort: float) -> tuple[np.ndarray, np.ndarray]:
+# %% [markdown]
+# ### Two alternatives
+#
+# A negative binomial model takes the counts as they are. With year alone its index is the mean catch $\bar x$,
+# and the variance of its log is $(1/\bar x + \alpha)/n$. We find the overdispersion $\alpha$ by bisection on the
+# slope of the likelihood.
+
+
+# %%
+def negative_binomial(tally: np.ndarray, effort: float) -> tuple:
     n = tally.sum(axis=-1)
     mean = np.where(tally[..., 0] < n, tally @ CATCHES / n, np.nan)
 
     def likelihood(log_alpha: np.ndarray) -> np.ndarray:
         size = np.exp(-log_alpha)[:, None, None]
-        each = (
-            gammaln(CATCHES + size)
-            - gammaln(size)
-            - CATCHES * np.log(size)
-            - (CATCHES + size) * np.log1p(mean[..., None] / size)
-        )
+        ways = special.gammaln(CATCHES + size) - special.gammaln(size) - CATCHES * np.log(size)
+        each = ways - (CATCHES + size) * np.log1p(mean[..., None] / size)
         return np.nansum(tally * each, axis=(1, 2))
 
     low, high = np.full(len(tally), -12.0), np.full(len(tally), 7.0)
@@ -147,217 +201,199 @@ def negative_binomial(tally: np.ndarray, effort: float) -> tuple[np.ndarray, np.
     return mean / effort, np.sqrt(np.expm1((1 / mean + np.exp(low)[:, None]) / n))
 
 
-def bootstrap_limits(tally: np.ndarray, effort: float) -> np.ndarray:
-    n = tally.sum(axis=-1)
-    samples = random.multinomial(n, tally / n[:, None], size=(BOOTSTRAP_SAMPLES, len(n)))
-    return np.quantile(
-        np.nan_to_num(delta_lognormal(samples, effort)["none"][0]), [ndtr(-Z), ndtr(Z)], axis=0
-    )
+# %% [markdown]
+# The bootstrap draws each year's sets again, with replacement, and takes percentiles of the delta-lognormal index.
 
-
-tallies = {
-    name: random.multinomial(d.n, d.chances, size=(SURVEYS, len(d.n)))
-    for name, d in designs.items()
-}
 
 # %%
-tally, effort = tallies["DW25"][:1], designs["DW25"].effort
+def bootstrap_limits(survey: np.ndarray, effort: float) -> np.ndarray:
+    n = survey.sum(axis=-1)
+    samples = random.multinomial(n, survey / n[:, None], size=(BOOTSTRAP_SAMPLES, len(n)))
+    k, c, *_ = positive_rate(samples, effort)
+    return np.quantile(np.nan_to_num(c * k / n), special.ndtr([-Z, Z]), axis=0)
+
+
+# %% [markdown]
+# ### A check against the package
+#
+# These formulas are a second implementation. We write out one simulated survey set by set, and require that
+# `cpue.fit` gives the same index and CVs.
+
+# %%
+warnings.simplefilter("ignore", cpue.CpueWarning)  # sparse years are the point here
+np.seterr(invalid="ignore", divide="ignore")  # a negative variance gives no limits, counted below
+
+tally, effort = tallies["DW25"][:1], designs["DW25"]["effort"]
 year, catch = (np.repeat(grid.ravel(), tally.ravel()) for grid in np.indices(tally.shape[1:]))
-sets = Sets(year, catch.astype(float), np.full(len(year), effort))
-for name, closed_form in delta_lognormal(tally, effort).items():
-    option = {"proportion" if name == "nominal" else "covariance": name}
-    engine = standardize(
-        sets,
-        load_recipe(
-            {
-                "data": {"year": "year", "catch": "catch"},
-                "index": option | {"negative_binomial": True},
-            }
-        ),
-    )
-    np.testing.assert_allclose(engine.index[["index", "cv"]].T, np.vstack(closed_form), rtol=1e-6)
-np.testing.assert_allclose(
-    engine.negative_binomial[["index", "cv"]].T,
-    np.vstack(negative_binomial(tally, effort)),
-    rtol=1e-4,
-)
+sets = pd.DataFrame({"year": 2001 + year, "catch": catch, "effort": effort})
+data = {"year": "year", "catch": "catch", "effort": "effort"}
 
-# %%
-LABELS = {
-    "none": "No covariance term",
-    "correlated": "Correlated",
-    "pre-2013": "Pre-2013",
-    "nominal": "Nominal proportion",
-}
-outcomes = []
-for name, design in designs.items():
-    tally = tallies[name]
-    estimates = {LABELS[key]: pair for key, pair in delta_lognormal(tally, design.effort).items()}
-    estimates["Negative binomial"] = negative_binomial(tally, design.effort)
-    limits = {
-        method: (index, index / lo.limit_factor(cv, Z), index * lo.limit_factor(cv, Z))
-        for method, (index, cv) in estimates.items()
-    }
-    limits["Bootstrap"] = (
-        estimates[LABELS["none"]][0],
-        *np.stack([bootstrap_limits(survey, design.effort) for survey in tally], axis=1),
-    )
-    for method, (index, lower, upper) in limits.items():
-        has_limits = np.isfinite(index + lower)
-        columns = {
-            "survey": np.indices(index.shape)[0],
-            "positives": tally[..., 1:].sum(axis=-1),
-            "error": 100 * (index / design.truth - 1),
-            "covered": np.where(
-                has_limits, 100 * ((lower <= design.truth) & (design.truth <= upper)), np.nan
-            ),
-            "reach": upper / index,
-            "lost": 100 * ~has_limits,
-        }
-        outcomes.append(
-            pd.DataFrame({key: values.ravel() for key, values in columns.items()}).assign(
-                design=name, method=method
-            )
-        )
-outcomes = pd.concat(outcomes, ignore_index=True)
-methods = list(outcomes["method"].unique())
+index, cvs = delta_lognormal(tally, effort)
+options = [{"covariance": name} for name in ("none", "correlated", "pre-2013")]
+for cv, option in zip(cvs.values(), [*options, {"proportion": "nominal"}], strict=True):
+    fit = cpue.fit(sets, {"data": data, "index": option | {"negative_binomial": True}})
+    np.testing.assert_allclose(fit.index[["index", "cv"]].T, np.vstack([index, cv]), rtol=1e-6)
 
-
-def summarize(rows: pd.DataFrame, column: str, by: list[str]) -> pd.DataFrame:
-    """Means with Monte Carlo errors. A survey's years share a variance, so surveys are the independent units."""
-    rows = rows.dropna(subset=column)
-    groups = rows.groupby(by, sort=False)[column]
-    deviations = (
-        (rows[column] - groups.transform("mean"))
-        .groupby([rows[key] for key in dict.fromkeys([*by, "design", "survey"])])
-        .sum()
-    )
-    return pd.DataFrame(
-        {"mean": groups.mean(), "error": np.sqrt((deviations**2).groupby(by).sum()) / groups.size()}
-    )
-
-
-def with_errors(summary: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    cells = summary.apply(lambda row: f"{row['mean']:z.1f} ± {row['error']:.1f}", axis=1).unstack()
-    return cells.reindex(
-        index=[method for method in methods if method in cells.index], columns=columns
-    ).reset_index()
-
+ours = np.vstack(negative_binomial(tally, effort))
+np.testing.assert_allclose(fit.negative_binomial[["index", "cv"]].T, ours, rtol=1e-4)
 
 # %% [markdown]
 # ## Coverage
+#
+# Each CV gives limits of $I/C$ and $IC$, with $C = \exp(z\sqrt{\ln(1 + \mathrm{CV}^2)})$. For every year of every
+# survey we record whether they hold the true index.
+
 
 # %%
-coverage = summarize(outcomes, "covered", ["method", "design"])
-target = 100 * (2 * ndtr(Z) - 1)
-with drawing("Coverage of each method in each design, against the intended level.") as (
-    picture,
-    [axes],
-):
-    axes.axvline(target, color=GREY, linewidth=0.8)
-    for i, name in enumerate(designs):
-        rows = coverage.xs(name, level="design").loc[methods]
+def limits_by_method(tally: np.ndarray, effort: float) -> Iterator[tuple]:
+    index, cvs = delta_lognormal(tally, effort)
+    estimates = {method: (index, cv) for method, cv in cvs.items()}
+    estimates["Negative binomial"] = negative_binomial(tally, effort)
+    for method, (estimate, cv) in estimates.items():
+        spread = np.exp(Z * np.sqrt(np.log1p(cv**2)))
+        yield method, estimate, estimate / spread, estimate * spread
+    yield "Bootstrap", index, *np.stack([bootstrap_limits(each, effort) for each in tally], axis=1)
+
+
+def outcomes_of(name: str) -> Iterator[pd.DataFrame]:
+    tally, effort = tallies[name], designs[name]["effort"]
+    truth = designs[name]["chances"] @ CATCHES / effort
+    for method, index, lower, upper in limits_by_method(tally, effort):
+        covered = np.where(np.isfinite(index + lower), (lower <= truth) & (truth <= upper), np.nan)
+        columns = {
+            "survey": np.indices(index.shape)[0],
+            "positives": tally[..., 1:].sum(axis=-1),
+            "covered": 100 * covered,
+            "reach": upper / index,
+            "bias": 100 * (index / truth - 1),
+        }
+        yield pd.DataFrame({key: columns[key].ravel() for key in columns}).assign(
+            design=name, method=method
+        )
+
+
+outcomes = pd.concat([rows for name in designs for rows in outcomes_of(name)], ignore_index=True)
+
+# %% [markdown]
+# The years of one survey share a variance, so the Monte Carlo error of a mean treats whole surveys as the
+# independent units.
+
+
+# %%
+def summarize(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    rows = rows.dropna(subset=column)
+    groups = rows.groupby(["method", "design"])[column]
+    deviations = rows.assign(deviation=rows[column] - groups.transform("mean"))
+    by_survey = deviations.groupby(["method", "design", "survey"])["deviation"].sum()
+    error = np.sqrt((by_survey**2).groupby(["method", "design"]).sum()) / groups.size()
+    return pd.DataFrame({"mean": groups.mean(), "error": error})
+
+
+coverage = summarize(outcomes, "covered")
+
+# %% jupyter={"source_hidden": true}
+methods, usual = list(outcomes["method"].unique()), "No covariance term"
+
+
+def with_errors(summary: pd.DataFrame) -> pd.DataFrame:
+    cells = summary.apply(lambda row: f"{row['mean']:z.1f} ± {row['error']:.1f}", axis=1).unstack()
+    return cells.reindex(
+        index=[each for each in methods if each in cells.index], columns=list(designs)
+    )
+
+
+target = 100 * (2 * stats.norm.cdf(Z) - 1)
+caption = f"Coverage in the years that have limits. The line is the intended {target:.1f}%, and the bars are two Monte Carlo errors."
+with show.drawing(caption, "simulated", height=4) as [axes]:
+    axes.axvline(target, color="grey", linewidth=0.8)
+    for i, (name, marker) in enumerate(zip(designs, "os^DvP", strict=True)):
+        rows, heights = coverage.xs(name, level="design").loc[methods], np.arange(len(methods))
         axes.errorbar(
-            rows["mean"],
-            np.arange(len(methods)) + 0.13 * (i - 2),
-            xerr=2 * rows["error"],
-            fmt=MARKERS[i],
-            color=COLOURS[i],
-            label=name,
+            rows["mean"], heights + 0.12 * (i - 2.5), xerr=2 * rows["error"], fmt=marker, label=name
         )
     axes.set_yticks(range(len(methods)), methods)
     axes.set(xlabel="Intervals that hold the true index, percent", ylim=(len(methods) - 0.5, -0.5))
-    axes.figure.legend(loc="outside upper right", ncols=len(designs))
-show_figure(
-    picture,
-    f"Coverage in the years that have limits. The line is the intended {target:.1f}%; bars are two Monte Carlo errors.",
-    "simulated",
-)
-show_table(
-    with_errors(coverage, list(designs)),
-    "Coverage in percent, with one Monte Carlo error.",
-    "simulated",
-)
+    axes.figure.legend(loc="outside upper right", ncols=3)
+show.table(with_errors(coverage), "Coverage in percent, with one Monte Carlo error.", "simulated")
 
 # %% [markdown]
-# An interval can cover by being useless. The next table shows how far the upper limit lies above the index, and how often a
-# year with a catch gets no limits because its variance comes out negative.
+# An interval can cover by being too wide to use. So we also ask how far the upper limit lies above the index, and
+# how often a year with a catch gets no limits because its variance comes out negative.
 
 # %%
 caught = outcomes[outcomes["positives"] > 0]
-reach = caught.groupby(["method", "design"])["reach"].median().unstack().loc[methods, list(designs)]
-lost = caught.groupby("method")["lost"].mean()
-widths = reach.assign(**{"no limits, %": lost})
-show_table(
-    widths.reset_index(),
+reach = caught.groupby(["method", "design"])["reach"].median().unstack()
+no_limits = 100 * caught["covered"].isna().groupby(caught["method"]).mean()
+
+# %% jupyter={"source_hidden": true}
+widths = reach.loc[methods, list(designs)].assign(**{"no limits, %": no_limits})
+show.table(
+    widths,
     "The median upper limit, as a multiple of the index.",
     "simulated",
-    dict.fromkeys(widths.columns, 1),
+    dict.fromkeys(widths, 1),
 )
 
 # %% [markdown]
-# ## Years with few positive sets
+# ## Years with one positive set
+#
+# Where several positive sets are expected, a year with just one is an unlucky year, and its limits often lie below
+# the truth. Where only one is expected, it is an ordinary year. So the answer depends on the design.
 
 # %%
-classes = ["1 positive set", "2 to 4", "5 or more"]
-caught = caught.assign(
-    size=pd.cut(caught["positives"], [0, 1, 4, np.inf], labels=classes).astype(str)
-)
-by_size = summarize(caught, "covered", ["method", "size"])
-show_table(
-    with_errors(by_size, classes),
-    "Coverage in percent by the year's positive sets, over all designs.",
+with_one = summarize(outcomes[outcomes["positives"] == 1], "covered")
+
+# %% jupyter={"source_hidden": true}
+show.table(
+    with_errors(with_one),
+    "Coverage in percent in the years with one positive set, with one Monte Carlo error.",
     "simulated",
 )
 
 # %% [markdown]
 # ## Bias
 #
-# The delta-lognormal variants and the bootstrap share one index. Leaving out the years with no catch keeps only the luckier years.
-# Likewise, where several positive sets are expected, a year with just one is an unlucky year.
+# The four versions and the bootstrap share one index. Leaving out the years with no catch keeps only the luckier
+# years, so we compute the bias without them, and with them counted as zeros.
 
 # %%
-models = outcomes[outcomes["method"].isin([LABELS["none"], "Negative binomial"])]
-reported = summarize(models, "error", ["method", "design"])
-complete = summarize(models.fillna({"error": -100}), "error", ["method", "design"])
-single = summarize(models[models["positives"] == 1], "error", ["method", "design"])
-parts = {
-    "with a catch": reported,
-    "all, no catch as zero": complete,
-    "with one positive set": single,
-}
-bias = pd.concat(
-    {years: with_errors(part, list(designs)) for years, part in parts.items()}, names=["years"]
-).reset_index(level=0)
-show_table(
-    bias.replace({LABELS["none"]: "Delta-lognormal"}).rename(columns={"method": "model"}),
-    "Bias of the index in percent, with one Monte Carlo error.",
+estimates = outcomes[outcomes["method"] == "No covariance term"]
+bias_as_reported = summarize(estimates, "bias")
+bias_with_zeros = summarize(estimates.fillna({"bias": -100}), "bias")
+
+# %% jupyter={"source_hidden": true}
+bias = {"With a catch": bias_as_reported, "All, with no catch as zero": bias_with_zeros}
+show.table(
+    pd.DataFrame(
+        {years: with_errors(summary).iloc[0] for years, summary in bias.items()}
+    ).T.rename_axis("years"),
+    "Bias of the delta-lognormal index in percent, with one Monte Carlo error.",
     "simulated",
 )
 
-# %% [markdown]
-# ## Advice
+
+def covers(method: str, summary: pd.DataFrame = coverage) -> str:
+    return f"{summary['mean'][method].min():.0f}% to {summary['mean'][method].max():.0f}%"
 
 
-# %%
-def covers(method: str) -> str:
-    return f"{coverage['mean'][method].min():.0f}% to {coverage['mean'][method].max():.0f}%"
+worst, nominal = coverage["mean"].groupby("method").min(), coverage["mean"]["Nominal proportion"]
+# The verdict is worded last, from the results above, and appears at the top.
+show.verdict(
+    f"""Use the modelled proportion with no covariance term, which is the package's default. Its limits held the true index in
+    {covers(usual)} of the years with a catch, depending on the design. The correlated term made little difference, at {covers("Correlated")}.
 
+    Do not take the share of positive sets as exact. Those limits covered only {covers("Nominal proportion")}, and did worst where positive
+    sets nearly always hold one shark, as DW25's do. Do not use the pre-2013 term either. Its typical upper limit was up to
+    {reach.loc["Pre-2013"].max():.0f} times the index, against {reach.loc[usual].max():.1f} without it, and it gave no limits in
+    {no_limits["Pre-2013"]:.0f}% of the years with a catch.
 
-worst = coverage["mean"].groupby("method").min()
-usual = LABELS["none"]
-assert worst.idxmin() == "Nominal proportion" and worst["Bootstrap"] < worst[usual], (
-    "The advice below no longer follows from the results."
+    The bootstrap does not rescue a sparse survey, since it covered {covers("Bootstrap")}. The negative binomial model covered
+    {covers("Negative binomial")}, and makes a good cross-check.
+
+    Report the years with one positive set, and those with none. With one, the default limits covered {covers(usual, with_one)}, depending on
+    the design. Leaving out the years with none biased the rest by up to {bias_as_reported["mean"].max():+.0f}%. With those years counted as
+    zeros, the bias was within {np.ceil(bias_with_zeros["mean"].abs().max()):.0f}%.""",
+    holds=worst.idxmin() == "Nominal proportion"
+    and nominal.idxmin() == "DW25, own catches"
+    and worst["Bootstrap"] < worst[usual],
 )
-say(f"""
-    1. **Use the modelled proportion with no covariance term**, which is `cpue`'s default. It covered {covers(usual)} of the time.
-    The correlated term adds little: {covers("Correlated")}.
-    2. **Do not treat the proportion as exact.** Those limits covered only {covers("Nominal proportion")}.
-    3. **Do not use the pre-2013 term.** Its typical upper limit was up to {reach.loc["Pre-2013"].max():.0f} times the index, against
-    {reach.loc[usual].max():.1f} without it, and it gave no limits in {lost["Pre-2013"]:.0f}% of the years with a catch.
-    4. **Do not look to the bootstrap to rescue a sparse survey.** It covered {covers("Bootstrap")}, and
-    {by_size["mean"]["Bootstrap", classes[0]]:.0f}% in years with one positive set. Use the negative binomial ({covers("Negative binomial")}) as the cross-check.
-    5. **Report years with one positive set, and years with none.** With one, the default limits covered {by_size["mean"][usual, classes[0]]:.0f}%.
-    Dropping the years with none biased the remaining index by up to {reported["mean"][usual].max():+.0f}%; counted as zeros, the bias was within
-    {complete["mean"][usual].abs().max():.0f}%.
-""")

@@ -8,377 +8,537 @@
 
 # %% [markdown]
 # # WP-05: bonnethead and sharpnose, Texas gillnet
+#
+# ## Verdict
 
-# %% tags=["remove-output"]
-from collections import Counter
+# %% jupyter={"source_hidden": true}
+import os
+import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
+import rdata
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from scipy import special, stats
 
-from cpue import load_recipe
-from cpue.audit.equivalent import Statistics, equivalent_sets, fit_year_only
-from cpue.audit.ledger import Check, recompute
-from cpue.audit.span import carry, exactly
-from cpue.book.chapter import Chapter
-from cpue.book.display import say, show_figure, show_table, show_text
-from cpue.book.rerun import Rerun, show_template
-from cpue.home import texas_folder
-from cpue.model.analysis import combine, standardize
-from cpue.model.submodel import select_and_fit
-from cpue.report import figures
-from cpue.report.survey_figures import station_map
-from cpue.survey import texas
-from cpue.survey.prepare import open_records, prepare
+import cpue
+from cpue import show
 
-chapter = Chapter("SEDAR34-WP-05")
-
-# %%
-# Choices for "The recipe at work", below. Change them and rerun.
-ALPHA = 0.05
-COVARIANCE = "none"  # "none", "correlated" or "pre-2013"
-RECORDS = "records/SEDAR34-WP-05"
+paper = cpue.paper("WP-05")
+paper.verdict()
 
 # %% [markdown]
-# ## Verdict
-
-# %%
-bonnethead, sharpnose = (
-    chapter.indices[f"wp05-{name}"].set_index("year") for name in ("bonnethead", "sharpnose")
-)
-recovered = chapter.refits["Table 5"]
-assert not chapter.count("differs", "Table 1 | * | *", "Table 4 | * | *", "Table 5 | years | *")
-chapter.show_score()
-say(f"""
-    The selection tables hold, and follow the paper's rule. The index tables print no limits and few digits, so little in
-    them can be checked directly. The sharpnose CVs can be explained, though: they depend only on each year's count of
-    positive sets, and leave out the uncertainty in that count. And {(sharpnose["index"] == 0).sum()} of the
-    {sharpnose["index"].count()} sharpnose indices are printed as zero.
-""")
-
-# %% [markdown]
-# ## The survey and the method
+# There is also a <a href="../notes/wp05.html">note for the panel</a>, and a
+# <a href="../_static/wp05.xlsx">workbook</a> that checks the tables with spreadsheet formulas.
 #
-# Texas Parks and Wildlife sets 183 m gillnets overnight in ten bay systems, 45 in each bay each spring and fall.
-# The paper leaves out young of the year, and builds each index by [forward selection](../book/method.md#selection) over five
-# factors, then tries random year interactions by AIC. No binomial model converged for the sharpnose, and the authors
-# recommend its nominal index instead.
-
-# %% [markdown]
-# ## The tables
-
-# %%
-chapter.show("Table 1", fold=False)
-chapter.show("Table 2", "Table 3", "Table 4", "Table 5")
-chapter.show("text", fold=True)
-
-# %% [markdown]
-# ## The figures
-
-# %%
-show_figure(
-    figures.index_figure(bonnethead.reset_index(), "sharks per net-hour"),
-    "The paper's Figure 3, redrawn from Table 2 without scaling: the bonnethead index with limits from its CVs.",
-    "recomputed",
-)
-show_figure(
-    figures.index_figure(sharpnose.reset_index(), "sharks per net-hour"),
-    "The paper's Figure 6, redrawn likewise from Table 5: the sharpnose index. The steps are the table's rounding.",
-    "recomputed",
-)
-
-# %% [markdown]
-# ## What differs
+# ## What the paper did
 #
-# ### The sharpnose counts, read back
+# **The question.** How did the abundance of bonnetheads and Atlantic sharpnose sharks in the Texas
+# bays change from 1975 to 2011? The paper updates two indices for the SEDAR 34 assessment.
 #
-# With year alone and no variance in the proportion, a year's CV depends on nothing but its number of positive sets and
-# the residual variance, which Table 4 prints. Only certain CVs are then possible. We read the counts back, and fit
-# [equivalent sets](../book/method.md#three-kinds-of-evidence) that have them.
+# **The survey.** Texas Parks and Wildlife (TPWD) sets 183 m gillnets out from the shore, overnight, in
+# ten bay systems. Each net has four panels, of 76 to 152 mm mesh. The places are drawn at random in each
+# bay, for ten weeks in spring and ten in fall. The catch rate is sharks per hour of soak.
+
+# %% jupyter={"source_hidden": true}
+paper.show_map(
+    "The ten bay systems. The paper's text only numbers them, so the names are those of TPWD's survey. The points mark the bays, not the stations."
+)
+
+# %% [markdown]
+# **The catch.** No set is filtered out. Young of the year are not counted, and are told by their length
+# at age 1: under 551 mm total length for the bonnethead, and under 725 mm for the sharpnose.
+#
+# **The models.** Each index is a [delta-lognormal](../book/method.md#the-index) one: a binomial
+# submodel describes whether a set caught anything, and a lognormal submodel describes the rate in the
+# sets that did. Each starts from year. Area, season, and classes of temperature, salinity and oxygen are
+# the candidates. At each step, the one that most lowers the deviance per degree of freedom (df) is
+# added, provided that it is significant at 0.05 and lowers the deviance per df by at least 1%. The
+# interactions with year are then tried as random effects, and judged by AIC.
+#
+# **The results.** For the bonnethead, the binomial submodel keeps salinity and temperature, and the
+# lognormal one keeps area. For the sharpnose, no binomial model with year converged. The authors say so,
+# and conclude that **the nominal index is the more appropriate one for the sharpnose**. They draw no
+# conclusion about a trend in either species.
+
+# %% jupyter={"source_hidden": true}
+paper.show_index(
+    "wp05-bonnethead",
+    "Bonnethead: the paper's Figure 3, redrawn from Table 2 without scaling, with limits from its CVs.",
+)
+paper.show_index(
+    "wp05-sharpnose",
+    "Atlantic sharpnose: the paper's Figure 6, redrawn likewise from Table 5. The steps are the table's rounding.",
+)
+
+# %% [markdown]
+# ## The selection tables
+#
+# With $d$ a model's deviance per df and $d_0$ that of the null model, which has no factors,
+#
+# $$ \%\mathrm{DIFF} = 100\,\frac{d_0 - d}{d_0}. $$
+#
+# DELTA% is the rise in %DIFF when a factor is added. A p-value is the tail of a $\chi^2$ distribution,
+# with one df fewer than the factor has levels. A lognormal submodel sees only the levels that had a
+# catch, so where a factor may have lost levels we do not know its df, and leave its p-value alone.
+
 
 # %%
-counts = (
-    pd.Series({int(year): count.value for year, count in recovered.counts.items()})
-    .reindex(sharpnose.index, fill_value=0)
-    .astype(int)
-)
-# The yearly means do not affect the CVs, so any will do.
-statistics = Statistics(
-    counts.index.to_numpy(),
-    sharpnose["n"].to_numpy(int),
-    counts.to_numpy(),
-    np.ones(len(counts)),
-    recovered.variance.value,
-)
-as_printed, with_proportion = (
-    fit_year_only(equivalent_sets(statistics), proportion=how).index.set_index("year")["cv"]
-    for how in ("nominal", "model")
-)
-read_back = pd.DataFrame(
-    {
-        "positive sets": counts,
-        "printed CV": sharpnose["cv"],
-        "refitted CV": as_printed,
-        "with the proportion's variance": with_proportion,
+def selection_arithmetic(steps: pd.DataFrame, lost_levels: list[str]) -> dict:
+    factor, d = steps.index.get_level_values("FACTOR"), steps["DEVIANCE/DF"]
+    null = d.groupby("Submodel").transform("first")
+    added = steps["%DIFF"].fillna(0)[steps["DELTA%"].notna() | (factor == "NULL")]
+    df = factor.map({"YEAR": 36, "AREA": 9, "SALINITY": 3, "SEASON": 2, "TEMP": 2, "DO": 2})
+    unknown = factor.isin(lost_levels) & (steps.index.get_level_values("Submodel") == "lognormal")
+    return {
+        "%DIFF": 100 * (null - d) / null,
+        "DELTA%": added.groupby("Submodel").diff(),
+        "PR>CHI": pd.Series(stats.chi2.sf(steps["CHISQUARE"], df), steps.index)[~unknown],
     }
-).dropna()
-show_table(
-    read_back.reset_index(),
-    "Each year's count, read back from its CV. The CVs are inputs here, so the ledger does not count them as agreeing.",
-    "refitted",
-    dict.fromkeys(read_back.columns[1:], 2),
-)
-matching = (read_back["refitted CV"].round(2) == read_back["printed CV"]).sum()
-say(f"""
-    Whole counts give {matching} of the {len(read_back)} printed CVs. They total {recovered.total.low:.0f} or {recovered.total.high:.0f} positive sets,
-    or {counts.sum() / sharpnose["n"].sum():.2%} of all sets. The text says {chapter.printed("text | *sharpnose | results")}%.
-""")
+
+
+table_1, table_4 = paper.table("Table 1"), paper.table("Table 4")
+paper.compare("Table 1", selection_arithmetic(table_1, ["AREA", "SALINITY"]), fold=False)
 
 # %%
-chapter.finding(
-    "The sharpnose CVs leave out the uncertainty in the proportion positive",
+paper.compare("Table 4", selection_arithmetic(table_4, ["YEAR", "AREA", "SALINITY", "SEASON"]))
+
+# %% [markdown]
+# Our value stands under each printed one. A tick means that they agree within the rounding of the
+# numbers that went in, which is wide here because the deviances have three decimals.
+
+# %% jupyter={"source_hidden": true}
+bonnethead, sharpnose = paper.table("Table 2"), paper.table("Table 5")
+gain = table_1["%DIFF"]["binomial"]["YEAR+"]
+paper.finding(
+    "The bonnethead's binomial submodel could not include area, its strongest factor",
+    "index",
+    "open",
+    f"""With year, area lowers the binomial deviance per df by {gain["AREA"]:.0f}%, against {gain["SALINITY"]:.0f}% for
+    salinity, which was chosen. The paper marks that the fit with area did not converge, as happens when a bay never has a
+    catch. The lognormal submodel does have area. So the catch rate in positive sets is standardized for the mix of bays,
+    and the chance of a catch is so only through salinity and temperature. That would matter if the mix changed as the
+    survey grew from {bonnethead["N"].iloc[0]:.0f} sets a year to {bonnethead["N"].max():.0f}.""",
+    "What is the index with area in both submodels, and without the bays that never have a bonnethead?",
+    rank=16,
+    holds=gain.idxmax() == "AREA",
+)
+aic = table_1["AIC"]["binomial"]["MIXED MODEL"]
+paper.finding(
+    "The binomial models' AICs do not seem to be comparable",
+    "misleads",
+    "inferred",
+    f"""Table 1 gives the bonnethead's binomial submodel an AIC of {aic.iloc[0]}, and {show.listed(aic.iloc[1:])} with a
+    random year interaction. On the same data, one more variance can raise the AIC by at most 2, so these are not AICs of
+    the same data. The SAS macro that the paper names reports the AIC of working values that change with the model. The
+    simpler model may well be the right one, but this comparison cannot show it. DW14's Table 2 makes the same comparison.""",
+    "Were the random interactions judged on anything besides this AIC?",
+    rank=30,
+    holds=(aic.iloc[1:] > aic.iloc[0] + 2).all(),
+)
+
+# %% [markdown]
+# ## The sharpnose counts, read back
+#
+# Table 5 does not print how many sets caught a sharpnose. But its coefficients of variation (CVs) take
+# only a few values, again and again, and that gives the counts away.
+#
+# The final lognormal submodel has year alone, and there is no binomial one. Suppose that the share of
+# positive sets was taken as exact. A year's CV then depends only on its $k$ positive sets, and on the
+# residual variance $\sigma^2$ with its $m$ df:
+#
+# $$ \mathrm{CV}^2 = 1 - \frac{g\!\left(\frac{m+1}{m}\,\sigma^2\,(1 - 2/k)\right)}
+#                             {g\!\left(\frac{m+1}{2m}\,\sigma^2\,(1 - 1/k)\right)^2},
+#    \qquad g(t) = {}_0F_1\!\left(;\frac{m}{2};\frac{m^2 t}{2(m+1)}\right). $$
+#
+# Table 4 prints $\sigma^2$. The df are about the text's share of positive sets times all the sets, less
+# the years, and their exact value hardly matters. We give each year the $k$ whose CV is nearest its own.
+
+# %%
+n, printed_cv = sharpnose["N"].astype(int), sharpnose["CV"].dropna()
+variance = table_4["DEVIANCE/DF"]["lognormal", "", "YEAR"]
+percent_positive = paper.value("text | percent of sets with a sharpnose | results")
+m = percent_positive / 100 * n.sum() - len(printed_cv)
+
+
+def g(t: float) -> float:
+    return special.hyp0f1(m / 2, m**2 * t / (2 * (m + 1)))
+
+
+def cv_with(k: int) -> float:
+    t = (m + 1) / m * variance
+    return np.sqrt(1 - g(t * (1 - 2 / k)) / g(t * (1 - 1 / k) / 2) ** 2)
+
+
+k = printed_cv.map(lambda cv: min(range(1, 50), key=lambda k: abs(cv_with(k) - cv)))
+
+# %% [markdown]
+# ### The sets, the two fits and Lo's index
+#
+# We build sets that have those counts. A year gets $n - k$ empty sets, and $k$ positive ones whose logs
+# are spread evenly with variance $\sigma^2$. The yearly means do not affect a CV, so we leave them all
+# at zero.
+
+
+# %%
+def catch_rates(year: int) -> np.ndarray:
+    spread = stats.zscore(np.arange(k[year]), ddof=1) if k[year] > 1 else 0
+    return np.append(np.exp(np.sqrt(variance) * spread), np.zeros(n[year] - k[year]))
+
+
+sets = pd.concat(pd.DataFrame({"year": year, "rate": catch_rates(year)}) for year in k.index)
+sets["caught"] = (sets["rate"] > 0).astype(int)
+
+lognormal = smf.ols("np.log(rate) ~ C(year)", sets[sets["rate"] > 0]).fit()
+binomial = smf.glm("caught ~ C(year)", sets, family=sm.families.Binomial()).fit(scale="X2")
+
+# %% [markdown]
+# The index is the proportion positive $p$ times the mean rate $c$ in positive sets, and its variance is
+# $V(I) = p^2\,V(c) + c^2\,V(p)$. We compute its CV twice: with the observed share and $V(p) = 0$, and with
+# the binomial submodel, which converges once the years with no catch are left out.
+
+# %%
+share_as_exact = cpue.lo_index(k / n, lognormal)["cv"]
+with_binomial = cpue.lo_index(binomial, lognormal)["cv"]
+
+# %% jupyter={"source_hidden": true}
+read_back = {
+    "positive sets": k,
+    "printed CV": printed_cv,
+    "refitted CV": share_as_exact,
+    "with the binomial submodel": with_binomial,
+}
+show.table(
+    pd.DataFrame(read_back).rename_axis("year"),
+    "Each year's count, read back from its CV. The CVs are inputs here, so none of them counts as agreeing.",
+    "refitted",
+    dict.fromkeys(list(read_back)[1:], 2),
+    fold=False,
+)
+matching = (share_as_exact.round(2) == printed_cv).sum()
+show.text(f"""
+    Whole counts give {matching} of the {len(k)} printed CVs. They add up to {k.sum()} positive sets, which is
+    {k.sum() / n.sum():.2%} of all the sets. The text says {percent_positive}%.
+""")
+paper.finding(
+    "The standardized sharpnose CVs seem to leave out the share of positive sets",
+    "misleads",
+    "inferred",
+    f"""All {matching} standardized CVs in Table 5 are those of the positive catch rate alone, for whole numbers of positive
+    sets that add up to the text's {percent_positive}%. With the uncertainty in the share of positive sets, the median year's
+    would be {(with_binomial / share_as_exact).median():.1f} times as large. The counts are read back from those same CVs, so
+    this is an inference. The authors report that the model was hard to fit and do not recommend this index, so it matters
+    only to a reader who takes it anyway.""",
+    "Was the share of positive sets taken as observed?",
+    rank=15,
+    holds=matching == len(k) and round(100 * k.sum() / n.sum(), 1) == percent_positive,
+)
+
+# %% [markdown]
+# ### A second count
+#
+# Table 4's test of year counts the positive sets in another way. Its p-value fixes its df, and so the
+# number $Y$ of years with a catch. Its statistic then fixes the number $K$ of positive sets:
+#
+# $$ \chi^2 = K \ln\frac{d_0\,(K - 1)}{d\,(K - Y)}, \qquad \frac{d}{d_0} = 1 - \frac{\%\mathrm{DIFF}}{100}. $$
+#
+# %DIFF was worked out from deviances with four decimals, so we allow for the rounding of those.
+
+# %%
+test = table_4.loc["lognormal", "", "YEAR"]
+years = 1 + min(
+    range(1, 37), key=lambda q: abs(stats.chi2.sf(test["CHISQUARE"], q) - test["PR>CHI"])
+)
+
+counts = np.arange(100, 300)
+ratio = 1 / (1 - test["%DIFF"] / 100)
+chi_square = counts * np.log(ratio * (counts - 1) / (counts - years))
+rounding = counts * 2 * 0.00005 / variance + 0.005
+fitting = counts[abs(chi_square - test["CHISQUARE"]) <= rounding]
+print("Years with a catch:", years, "  Positive sets that fit:", *fitting)
+
+# %% jupyter={"source_hidden": true}
+extra_years = years - len(k)
+paper.finding(
+    "Some sharpnose years with a catch seem to have no index",
+    "index",
+    "inferred",
+    f"""Table 4's test of year fits {years} years with a catch, and {fitting.min()} to {fitting.max()} positive sets. Table 5 has
+    a standardized index for {len(k)} years, with about {k.sum()} positive sets. So {extra_years} of its
+    {len(n) - len(k)} blank years probably had a catch, of about one set each. Their nominal index is printed as 0.000 with
+    no CV, so they cannot be told from the years that had none.""",
+    "Which of the blank years had a catch?",
+    rank=22,
+    holds=extra_years > 0 and k.sum() + extra_years in fitting,
+)
+
+# %% [markdown]
+# ## The nominal sharpnose CVs
+#
+# The nominal index is the one that the authors recommend, so its CVs are the ones that count. We can
+# test them without reading anything back. The mean of $n$ sets, of which $k$ are positive, is most
+# precise when all the positive rates are equal. Even then,
+#
+# $$ \mathrm{CV}^2 \ge \frac1k - \frac1n, \qquad\text{so}\qquad k \ge \frac{1}{\mathrm{CV}^2 + 1/n}. $$
+#
+# Each printed CV therefore needs a least number of positive sets. We round each CV up, in the paper's
+# favour. A mean that is stratified by bay and season could do a little better, so we also try the best
+# case for that, with all of a year's catch in one stratum of 45 sets.
+
+
+# %%
+def positive_sets_needed(cv: pd.Series, n: pd.Series | int) -> float:
+    return np.ceil(1 / ((cv + 0.005) ** 2 + 1 / n)).sum()
+
+
+needed = positive_sets_needed(sharpnose["NOMINAL CV"], n)
+needed_if_stratified = positive_sets_needed(sharpnose["NOMINAL CV"], 45)
+allowed = np.floor((percent_positive + 0.05) / 100 * n.sum())
+print(f"Needed: {needed:.0f}, or {needed_if_stratified:.0f} if stratified.  Allowed: {allowed:.0f}")
+
+# %% jupyter={"source_hidden": true}
+sensitivity = pd.DataFrame(
+    {
+        "nominal": sharpnose["ABSOLUTE NOMINAL INDEX"],
+        "positives": k,
+        "printed_cv": sharpnose["NOMINAL CV"],
+        "cv": with_binomial,
+    }
+)
+sensitivity = sensitivity.dropna().rename_axis("year")
+paper.finding(
+    "The CVs of the recommended sharpnose index are too small",
     "index",
     "proved",
-    f"""To the two decimals printed, they are the CVs of the positive catch rate alone. With the proportion's variance they
-    are {(with_proportion / as_printed).median():.1f} times as large in the median year.""",
-    "Can the CVs be reissued with the binomial variance?",
-    beside={
-        f"Table 5 | {year} | CV": f"{with_proportion[year]:.2f} with it" for year in (1976, 1986)
-    },
-    evidence="refitted",
-    rank=4,
+    f"""The authors recommend the nominal sharpnose index, whose CVs in Table 5 run from {sharpnose["NOMINAL CV"].min():.2f} to
+    {sharpnose["NOMINAL CV"].max():.2f}. A mean catch rate cannot be that precise with so few catches. Taken as the CVs of
+    yearly means, they need at least {needed:.0f} positive sets in all, or {needed_if_stratified:.0f} in the best case for a
+    stratified mean. The text's {percent_positive}% allows {allowed:.0f}. From the counts that we read back, we estimate CVs
+    of {with_binomial.min():.2f} to {with_binomial.max():.2f}. An assessment that weights by the printed ones would give this
+    index too much weight.""",
+    "How were the nominal CVs computed, and could they be reissued from the sets' own catch rates?",
+    rank=3,
+    holds=needed_if_stratified > allowed,
 )
+show.table(
+    sensitivity.rename(columns={"printed_cv": "printed CV", "cv": "our CV"}),
+    "The nominal sharpnose index as printed, with the CVs of our refit. They rest on the counts that we read back, and do not replace the authors'.",
+    "our sensitivity run",
+    {"nominal": 3, "printed CV": 2, "our CV": 2},
+    fold=False,
+)
+show.download(sensitivity, "wp05-sharpnose-sensitivity.csv", "our sensitivity run")
 
 # %% [markdown]
-# Table 4's test of year gives a second count. Its p-value fixes its df, and so the number of years with a catch. Its χ²
-# and %DIFF then fix the number of positive sets, since χ² = n ln(D₀/D₁).
-
-# %%
-statistic, p, gain = (
-    chapter.paper.number(f"Table 4 | lognormal, YEAR | {name}")
-    for name in ("CHISQUARE", "PR>CHI", "%DIFF")
-)
-[years] = [
-    df + 1 for df in range(1, len(sharpnose)) if carry(chdtrc, exactly(df), statistic).meets(p)
-]
-[positives] = [
-    n
-    for n in range(int(recovered.total.low), 1000)
-    if carry(
-        lambda n, percent: n * np.log((n - 1) / (n - years) / (1 - percent / 100)), exactly(n), gain
-    ).meets(statistic)
-]
-blank_years = years - len(read_back)
-assert recovered.total.low <= positives - blank_years <= recovered.total.high
-chapter.finding(
-    "Some sharpnose years with a catch have no index",
-    "index",
-    "inferred",
-    f"""The test of year fits only {years} years and {positives} positive sets. Table 5 has an index for {len(read_back)} years,
-    with {positives - blank_years} of those sets. So {blank_years} of its {sharpnose["index"].isna().sum()} blank years probably had one positive set each,
-    and cannot be told from the years with none.""",
-    "Which blank years had a catch, and why were they left out?",
-    beside={
-        "Table 4 | lognormal, YEAR | PR>CHI": f"{chdtrc(len(read_back) - 1, statistic.value):.3f} on the years of Table 5, and {chdtrc(years - 1, statistic.value):.3f} on {years}"
-    },
-    rank=22,
-)
-
-# %% [markdown]
-# ### The nominal CVs
+# ### Where they may come from
 #
-# A nominal index's CV should come from the spread of the catch rates. We test another reading: that the column is the
-# *standardized* index's standard error, divided by the nominal index.
-
+# In both index tables, the nominal CV is large just where the nominal index is small beside the
+# standardized one. That suggests the standardized index's standard error, divided by the nominal index:
+#
+# $$ \text{nominal CV} = \mathrm{CV} \times \frac{\text{standardized index}}{\text{nominal index}}. $$
+#
+# The indices have so few digits that this gives only a range for each year.
 
 # %%
-def borrowed_cvs(name: str) -> list[Check]:
-    table, columns = (
-        chapter.paper.table(name),
-        ("CV", "ABSOLUTE STANDARDIZED INDEX", "ABSOLUTE NOMINAL INDEX"),
-    )
-    return [
-        check
-        for year in table.years
-        for check in recompute(
-            table.get(year, "NOMINAL CV"),
-            "",
-            lambda cv, index, nominal: cv * index / nominal,
-            *(table.get(year, c) for c in columns),
-        )
-    ]
+both = pd.concat({"bonnethead": bonnethead, "sharpnose": sharpnose}).dropna()
+both = both[both["ABSOLUTE NOMINAL INDEX"] > 0]
+_, index, cv, nominal, nominal_cv = (both[column] for column in both)
 
+low = (cv - 0.005) * (index - 0.0005) / (nominal + 0.0005) - 0.005
+high = (cv + 0.005) * (index + 0.0005) / (nominal - 0.0005) + 0.005
+in_range = nominal_cv.between(low, high)
+correlation = np.log(cv * index / nominal).corr(np.log(nominal_cv))
 
-tried = borrowed_cvs("Table 2") + borrowed_cvs("Table 5")
-outcomes = Counter(check.status for check in tried)
-example = next(check for check in tried if check.target.row == "2010")
-assert not outcomes["differs"]
-chapter.finding(
-    "The nominal CVs seem to borrow the standardized index's standard error",
+# %% jupyter={"source_hidden": true}
+paper.finding(
+    "The nominal CVs seem to be made from the standardized index's standard error",
     "index",
     "inferred",
-    f"""That reading fits all {outcomes["agrees"]} years that have the digits to test it, within their wide rounding, and no year contradicts
-    it. It matters for the sharpnose, whose nominal index is the one recommended: its CVs would then omit the proportion's variance too.""",
-    "How were the nominal CVs computed?",
-    beside={"Table 2 | 2010 | NOMINAL CV": f"{example.span.value:.2f} as CV × index / nominal"},
+    f"""The paper does not say how it computed its nominal CVs. In all {in_range.sum()} rows of Tables 2 and 5 whose nominal index
+    prints above zero, the nominal CV could be the standardized index's standard error over the nominal index. The rounding is
+    wide, but the two follow each other closely, with a correlation of {correlation:.2f} between their logs. That would explain why
+    the sharpnose's are too small. It would also mean that the bonnethead's nominal CVs do not describe its nominal index.""",
+    "Is the nominal CV the standardized index's standard error over the nominal index?",
     rank=10,
+    holds=in_range.all() and correlation > 0.9,
 )
-
-# %% [markdown]
-# ### Other points
-
-# %%
-zeros = sharpnose.index[sharpnose["index"] == 0]
-chapter.finding(
+zeros = sensitivity.index[sensitivity["nominal"] == 0]
+paper.finding(
     "The sharpnose index is printed with too few digits to use",
     "index",
     "proved",
-    f"{len(zeros)} years with a catch are printed as zero, and the others have one significant digit. A lognormal likelihood cannot take a zero.",
-    "Can both index tables be supplied with more digits?",
-    beside={
-        f"Table 5 | {zeros[-1]} | ABSOLUTE STANDARDIZED INDEX": f"{counts[zeros[-1]]} positive sets, so above zero"
-    },
-    evidence="refitted",
-    rank=15,
+    f"""Table 5 prints the recommended nominal index as 0.000 in {len(zeros)} years that had a catch, as their CVs show, and with
+    one significant digit in the other {len(sensitivity) - len(zeros)}. An assessment model cannot take the log of a zero. The
+    assessment may have been given more digits, but the series cannot be recovered from the paper.""",
+    "Could both index tables be supplied with more digits?",
+    rank=9,
+    holds=len(zeros) > 0 and sensitivity["nominal"].max() < 0.01,
 )
-step = "Table 1 | binomial, YEAR+"
-chapter.finding(
-    "The bonnethead index is not standardized for area, its strongest factor",
-    "index",
-    "open",
-    f"""Area lowers the binomial deviance per df by {chapter.printed(f"{step}, AREA | %DIFF")}% with year, against
-    {chapter.printed(f"{step}, SALINITY | %DIFF")}% for salinity. It was passed over because it did not converge, as happens when a bay never has a
-    catch. The sets per year grow from {bonnethead["n"].iloc[0]:.0f} to {bonnethead["n"].max():.0f}, so the mix of bays may have changed.""",
-    "What is the index with area in the model and the bays with no bonnetheads left out?",
-    beside={f"{step}, AREA | DEVIANCE/DF": "the least of its step, had it converged"},
-    rank=16,
+
+# %% [markdown]
+# ## The bonnethead index
+#
+# This index needs the records. Table 2 prints its nominal counterpart, so we can at least see what
+# standardization changed. We leave out the years whose rates have too few digits for a ratio.
+
+# %%
+standardized = bonnethead["ABSOLUTE STANDARDIZED INDEX"]
+nominal = bonnethead["ABSOLUTE NOMINAL INDEX"]
+change = (standardized / nominal)[nominal >= 0.005]
+
+# %% jupyter={"source_hidden": true}
+show.lines(
+    pd.DataFrame({"Standardized": standardized, "Nominal": nominal}),
+    "sharks per net-hour",
+    "The bonnethead index beside its nominal rate, from Table 2.",
+    "printed",
 )
-mixed = "Table 1 | binomial, MIXED MODEL, YEAR+SALINITY+TEMP"
-chapter.finding(
-    "AIC cannot choose between these binomial models",
+show.text(f"""
+    The two series have a correlation of {standardized.corr(nominal):.2f}. In the {len(change)} years with a nominal rate of 0.005 or
+    more, standardization multiplies it by about {change.min():.1f} to {change.max():.1f}. These ratios are approximate, since most of
+    the rates have one digit.
+""")
+
+# %% [markdown]
+# ## The sets
+#
+# Table 3 gives the share of all sets at each level of each factor. The years' shares follow from Table 2.
+
+# %%
+share = 100 * bonnethead["N"] / bonnethead["N"].sum()
+paper.compare("Table 3", {"Frequency of Total": pd.concat({"Year": share})})
+
+# %% jupyter={"source_hidden": true}
+paper.show("Table 2", "Table 5")
+shares = paper.table("Table 3")["Frequency of Total"]
+per_bay = "text | sets in each bay system each year | methods"
+show.text(f"""
+    The salinity classes add up to {shares["Salinity"].sum():.1f}%. That can be right if the other sets have no class.
+""")
+paper.finding(
+    "The methods describe more sets a year than were made",
     "misleads",
-    "inferred",
-    """The macro that fits them reports the AIC of pseudo-data, which change with the model. On the same data, one
-    more variance could add at most 2, so these AICs are not on the same data. DW14's Table 2 makes the same comparison.""",
-    "Were the random interactions rejected on anything but this AIC?",
-    beside={
-        f"{mixed} YEAR*SALINITY | AIC": f"at most {chapter.value(f'{mixed} | AIC') + 2:.1f} on the same data"
-    },
-    rank=30,
-)
-salinity = sum(number.value for number in chapter.paper.select("Table 3 | Salinity, * | *"))
-chapter.finding(
-    "The salinity classes do not add up to 100%",
-    "misprint",
     "proved",
-    f"They add up to {salinity:.1f}%, which rounding cannot explain. The ledger marks the last class, but any of the four could be wrong.",
-    "Is one share misprinted, or do some sets fall between the classes?",
-    cells=["Table 3 | Salinity, * | *"],
+    f"""The methods say that {paper.printed(per_bay)} nets were set each year in each bay system, and that there are
+    {len(shares["Area"])} systems. That would be {paper.value(per_bay) * len(shares["Area"]):.0f} sets, and no year of Table 2 has more than
+    {bonnethead["N"].max():.0f}. Table 3 shows that two areas have only {show.listed(f"{each}%" for each in shares["Area"].nsmallest(2))} of the
+    sets, so the sentence probably describes the larger bays. The tables agree with the text's total, and the index is not affected.""",
+    "In which years, and with how many sets, were the two smaller areas fished?",
+    cells=[per_bay],
+    rank=60,
+    holds=paper.value(per_bay) * len(shares["Area"]) > bonnethead["N"].max(),
 )
 
 # %% [markdown]
 # ## What cannot be checked
 #
-# The bonnethead index and its CVs, both nominal indices, the deviances and AICs need the records, as do the map, the length
-# frequencies and the diagnostic plots.
+# The bonnethead index and its CVs, both nominal indices, the deviances and the AICs need the records, as do
+# the length frequencies and the diagnostic plots.
 
-# %%
-chapter.show_unchecked()
+# %% jupyter={"source_hidden": true}
+paper.show("text", fold=True)
+paper.show_unchecked()
 
 # %% [markdown]
 # ## The recipe at work
 #
-# These cells run both species, with the binomial submodel on cells of sets.
-# The captions say whether this ran on a simulated stand-in, which verifies nothing, or on
-# [real records](../book/rerun.md).
+# This is the whole analysis as `cpue` runs it from set records. If you have the paper's records,
+# [put them in this folder](../book/rerun.md#on-a-papers-real-records). Otherwise it runs on a
+# simulated stand-in, which shows the method and verifies nothing.
 
 # %%
-show_template(chapter.paper, RECORDS)
-runs = [
-    Rerun(
-        chapter.paper, name, RECORDS, selection={"alpha": ALPHA}, index={"covariance": COVARIANCE}
-    )
-    for name in ("wp05-bonnethead", "wp05-sharpnose")
-]
-sets = {run: prepare(run.records, run.recipe, run.animals) for run in runs}
-for run in runs:
-    run.show_sets(sets[run])
+RECORDS = "records/SEDAR34-WP-05"
+survey = paper.survey("wp05-bonnethead", RECORDS)
+survey
+
+# %% [markdown]
+# Any part of the recipe can be changed as it is loaded.
 
 # %%
-binomial = {run: select_and_fit(sets[run], run.recipe, "binomial") for run in runs}
-for run in runs:
-    run.show_submodel(binomial[run])
+warnings.simplefilter("ignore", cpue.CpueWarning)  # survey.show lists them
+
+recipe = cpue.load_recipe(
+    "wp05-bonnethead", selection={"alpha": 0.05}, index={"covariance": "none"}
+)
+survey.show(cpue.fit(survey.sets, recipe, animals=survey.sharks))
+
+# %% [markdown]
+# The sharpnose's recipe takes the share of positive sets as observed.
 
 # %%
-lognormal = {run: select_and_fit(sets[run], run.recipe, "lognormal") for run in runs}
-for run in runs:
-    run.show_submodel(lognormal[run])
-
-# %%
-for run in runs:
-    run.show_index(combine(sets[run], run.recipe, binomial[run], lognormal[run]))
+survey = paper.survey("wp05-sharpnose", RECORDS)
+survey.show(cpue.fit(survey.sets, "wp05-sharpnose", animals=survey.sharks))
 
 # %% [markdown]
 # ## Public records of this survey
 #
-# Two parts of the survey are public: every set in Aransas and Galveston Bays with its catch rate of bull sharks, and the
-# total catch of each species by bay and season. The [sources](../book/sources.md) credit them.
+# Two parts of the survey are public, and the [sources](../book/sources.md) credit them. The first is every
+# set in Aransas and Galveston Bays, with its catch rate of bull sharks. That is another species, so it shows
+# the bonnethead's recipe on real sets and checks none of the paper's numbers.
 
 # %%
-BAYS = {"Aransas Bay": "5", "Galveston Bay": "2"}
-public = texas_folder()
-has_public = texas.is_present(public)
-if not has_public:
-    say("This build does not have them. To add this section, run `make data` and build again.")
+public = ".." / Path(os.environ.get("CPUE_DATA") or "records/tpwd").expanduser()
+files = {f"{bay} Bay": public / f"{bay}Bay_GN_BullShark.xlsx" for bay in ("Aransas", "Galveston")}
+has_public = all(file.exists() for file in [*files.values(), public / "DATA_G.Rdata"])
 
-# %%
 if has_public:
-    say(
-        "### The paper's recipe on bull sharks\n\nIt is another species, so it shows the recipe on real sets and checks none of the paper's numbers."
+    bull_sets = pd.concat(
+        pd.read_excel(files[bay], engine="calamine").assign(bay=bay) for bay in files
     )
-    recipe = load_recipe(runs[0].recipe, data={"catch": "BullShark", "effort": []})
-    records = open_records([public / file.name for file in texas.BULL_SHARK_SETS], recipe)
-    bull = standardize(prepare(records, recipe), recipe)
-    x, y = (records.numbers(name)[bull.sets.positions] for name in "XY")
-    area = bull.sets.terms["area"]
-    bays = {name: area.values == area.levels.index(code) for name, code in BAYS.items()}
-    show_figure(
-        station_map(x, y, bull.sets.rate, bays), f"The {len(bull.sets):,} sets.", "real records"
-    )
-    for model in bull.submodels:
-        show_table(
-            model.steps,
-            f"Bull shark, {model.part} submodel: {model.formula}.",
-            "real records",
-            fold=True,
-        )
-    show_figure(
-        figures.index_figure(bull.index, "sharks per net-hour"),
-        "The bull shark index by the bonnethead's recipe. Its level need not be the nominal rate's, since it weights every class of a factor equally.",
+    bull = cpue.fit(bull_sets, cpue.load_recipe(recipe, data={"catch": "BullShark", "effort": []}))
+
+# %% jupyter={"source_hidden": true}
+if has_public:
+    placed = bull_sets.rename(columns={"X": "longitude", "Y": "latitude", "BullShark": "rate"})
+    show.stations(placed, f"The {len(placed):,} sets.", "real records", by="bay")
+    show.indices(
+        {"Bull shark": bull.index},
+        "sharks per net-hour",
+        f"The bull shark index. Its binomial submodel is {bull.binomial.formula}, and its lognormal one is {bull.lognormal.formula}.",
         "real records",
     )
-    show_text("\n".join(bull.warnings), "The fit's warnings", fold=True)
+    warned = pd.DataFrame({"warning": bull.warnings})
+    show.table(warned, "The warnings from this fit.", "real records", fold=True)
+else:
+    show.text(
+        "This build does not have the public records. To add them, run `make data` and build again."
+    )
+
+# %% [markdown]
+# The second is the total catch of each species by bay and season. It has no effort, so we assume 45 sets in
+# each bay and season, and the mean soak of the bull shark sets. It includes young of the year, and lacks two
+# of the ten areas. So its rates should lie above the paper's, and can support a pattern but not confirm a
+# number.
 
 # %%
-SETS_PER_SEASON = 45
-SPECIES_CODES = {"Bonnethead": "725", "Atlantic sharpnose": "763"}
 if has_public:
-    soak = np.nanmean(records.numbers("ELAPSED_TIME"))
-    totals = texas.catch_totals(public).astype({"year": int}).groupby("year")
-    say(f"""
-        ### The nominal indices against the catch totals
+    with warnings.catch_warnings(action="ignore"):  # about R classes that we do not need
+        totals = rdata.read_rda(public / "DATA_G.Rdata")["DATAG"].rename(columns=str)
+    by_year = totals.groupby(totals["year"].astype(int))
+    net_hours = by_year.size() * 45 * bull_sets["ELAPSED_TIME"].mean()
+    rates = by_year[["725", "763"]].sum().div(net_hours, axis=0)  # TPWD's codes for the two species
 
-        The totals have no effort and no lengths. We assume {SETS_PER_SEASON} sets in each bay and season, and the
-        {soak:.1f}-hour mean soak of the bull shark sets. The totals include young of the year, which the paper leaves
-        out, and cover {totals["major_area"].nunique().max()} of its {chapter.printed("text | levels of area | methods")} areas. So they
-        should lie above the paper's rates, and can support a pattern but not confirm a number.
-    """)
-    for (species, code), printed in zip(
-        SPECIES_CODES.items(), (bonnethead, sharpnose), strict=True
-    ):
-        rate = totals[code].sum() / (totals.size() * SETS_PER_SEASON * soak)
-        pair = pd.DataFrame(
-            {"The paper's nominal index": printed["nominal"], "From the public totals": rate}
-        ).dropna()
-        caption = f"{species}: r = {pair.corr().iloc[0, 1]:.2f} from {pair.index.min()} to {pair.index.max()}, and the totals average {pair.iloc[:, 1].mean() / pair.iloc[:, 0].mean():.1f} times the paper's rate."
-        show_figure(figures.yearly_lines(pair, "Sharks per net-hour"), caption, "real records")
+# %% jupyter={"source_hidden": true}
+species = {"Bonnethead": ("725", bonnethead), "Atlantic sharpnose": ("763", sharpnose)}
+for name, (code, table) in species.items() if has_public else ():
+    theirs = table["ABSOLUTE NOMINAL INDEX"]
+    pair = pd.DataFrame(
+        {"The paper's nominal index": theirs, "From the public totals": rates[code]}
+    )
+    pair = pair.dropna()
+    caption = f"{name}: the correlation is {pair.corr().iloc[0, 1]:.2f} from {pair.index.min()} to {pair.index.max()}, and the totals average {pair.iloc[:, 1].mean() / pair.iloc[:, 0].mean():.1f} times the paper's rate."
+    show.lines(pair, "sharks per net-hour", caption, "real records")
+
+# The verdict is worded last, from the results above, and appears at the top.
+paper.verdict(
+    f"""The arithmetic of the selection tables holds, and the selection follows the paper's rule. The bonnethead
+    index needs the records, and nothing in the print contradicts it.
+
+    For the sharpnose, the authors recommend the nominal index. Its CVs are too small: they need at least
+    {needed:.0f} positive sets, and the paper's own share allows {allowed:.0f}. We estimate CVs of
+    {with_binomial.min():.2f} to {with_binomial.max():.2f}, where the paper prints {sharpnose["NOMINAL CV"].min():.2f} to
+    {sharpnose["NOMINAL CV"].max():.2f}. That index is also printed as 0.000 in {len(zeros)} years that had a catch.""",
+    holds=needed > allowed and not paper.count("differs"),
+)

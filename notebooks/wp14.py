@@ -8,216 +8,387 @@
 
 # %% [markdown]
 # # WP-14: blacktip, Mississippi longline
-
-# %% tags=["remove-output"]
-import pandas as pd
-
-from cpue import InputError, load_recipe
-from cpue.audit.questions import proportion_cv
-from cpue.book.chapter import Chapter
-from cpue.book.display import say, show_figure, show_text
-from cpue.book.rerun import Rerun, show_template
-from cpue.model.analysis import combine
-from cpue.model.submodel import select_and_fit
-from cpue.report import figures
-from cpue.report.style import drawing, legend_above
-from cpue.survey.prepare import prepare
-
-chapter = Chapter("SEDAR29-WP-14")
-
-# %%
-# Choices for "The recipe at work", below. Change them and rerun.
-ALPHA = 0.10
-COVARIANCE = "correlated"  # "none", "correlated" or "pre-2013"
-RECORDS = "records/SEDAR29-WP-14"
-
-# %% [markdown]
+#
 # ## Verdict
 
-# %%
-indices = {
-    "All blacktips": chapter.indices["wp14-total"],
-    "Juveniles": chapter.indices["wp14-juvenile"],
-}
-assert not chapter.count("differs", "Table 3 | years | *", "Table 5 | years | *")
-final_runs = [f"{table} | run 11, * | *" for table in ("Table 2", "Table 4")]
-assert not chapter.count("differs", *final_runs)
-chapter.show_score()
-say(f"""
-    Both index tables and the final models are consistent with themselves and with the sample sizes.
-    Most of the differences, {chapter.count("differs", "Table 4 | run 4, * | *")} of them, are in one run of Table 4,
-    where output seems to have been pasted in the wrong place. The open question is the juvenile index's CVs, which reach
-    {indices["Juveniles"]["cv"].max():.2f} in its lowest year.
-""")
+# %% jupyter={"source_hidden": true}
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import cpue
+from cpue import show
+
+paper = cpue.paper("WP-14")
+paper.verdict()
 
 # %% [markdown]
-# ## The survey and the method
+# There is also a <a href="../notes/wp14.html">note for the panel</a>, and a
+# <a href="../_static/wp14.xlsx">workbook</a> that checks the tables with spreadsheet formulas.
 #
-# The Gulf Coast Research Laboratory sets a 50-hook bottom longline in Mississippi Sound each month from March to
-# October. The paper gives one index for all blacktips and one for juveniles, which are from 660 mm fork length to
-# maturity.
+# ## What the paper did
 #
-# Each submodel starts with year and twelve other terms, and loses them by
-# [type 3 tests](../book/method.md#selection) at α = 0.10. The binomial tests have denominator degrees of freedom (df) that
-# vary by effect. From that we infer Kenward-Roger df and a dispersion for each year, though the paper names neither.
+# **The question.** How did the abundance of blacktip sharks in Mississippi Sound, a known nursery,
+# change from 2004 to 2011? The paper was written for the SEDAR 29 assessment of Gulf blacktips.
+#
+# **The survey.** The Gulf Coast Research Laboratory fishes five to seven places each month from
+# March to October, drawn at random from twelve regions around the islands. A set is a bottom longline
+# of 50 hooks, baited with menhaden, and is meant to soak for an hour.
+
+# %% jupyter={"source_hidden": true}
+paper.show_map("The places that the paper names. The points mark the places, not the stations.")
 
 # %% [markdown]
-# ## The tables
+# **The catch.** No set is filtered out. One index counts all blacktips. The other counts juveniles,
+# which run from 660 mm fork length to maturity, at 1,035 mm for males and 1,174 mm for females. Young
+# of the year and adults were caught in too few sets for indices of their own. The rate is sharks per
+# 100 hook-hours.
+#
+# **The models.** Each index is a [delta-lognormal](../book/method.md#the-index) one. A binomial
+# submodel gives the probability $p$ that a set has a catch, and a lognormal submodel gives the rate
+# $c$ in the sets that do. The paper's variance has a term for their correlation $\rho$ across years:
+#
+# $$ I = c\,p, \qquad V(I) = p^2\,V(c) + c^2\,V(p) + 2\,c\,p\,\rho\,\mathrm{SE}(c)\,\mathrm{SE}(p). $$
+#
+# Each submodel starts with year and twelve other terms: month, location, depth, time of day, two
+# measures of rainfall, and temperature, salinity and oxygen at the surface and the bottom. Terms are
+# dropped by their type 3 tests, at a significance level of 0.10, and the fits are also judged by AIC.
+#
+# **The results.** For all blacktips, the binomial submodel keeps month, depth, surface temperature
+# and salinity, and both rainfalls; the lognormal one keeps depth and bottom salinity. For juveniles,
+# the binomial submodel keeps month, surface temperature, bottom salinity and both rainfalls; the
+# lognormal one keeps month and bottom oxygen. The authors conclude that both series were relatively
+# stable, with a slight peak in 2005 for all blacktips and a slight decline in 2008, 2009 and 2011 for
+# juveniles.
 
-# %%
-chapter.show("Table 1", "Table 2", "Table 3", "Table 4", "Table 5", "text")
+# %% jupyter={"source_hidden": true}
+paper.show_index("wp14-total", "All blacktips: the paper's Figure 9, redrawn from Table 3.")
+paper.show_index("wp14-juvenile", "Juveniles: the paper's Figure 13, redrawn from Table 5.")
 
 # %% [markdown]
-# ## The figures
+# Our copy of this paper is a scan, which has lost some decimal points. We mend one only where its row
+# proves the value, and list each mend [below](#what-cannot-be-checked).
+#
+# ## The index tables
+#
+# The frequency is a year's $k$ positive sets over all its $n$ sets. The tables divide
+# the index by its mean, and take limits for that scaled index $S$ from each year's coefficient of
+# variation (CV):
+#
+# $$ \mathrm{LCL} = S/C, \qquad \mathrm{UCL} = S\,C, \qquad
+#    C = \exp\!\left(2\sqrt{\ln(1 + \mathrm{CV}^2)}\right). $$
+
 
 # %%
-show_figure(
-    figures.compared_indices(indices, "sharks per 100 hook-hours"),
-    "The paper's Figures 9 and 13, redrawn from Tables 3 and 5 without scaling, with limits from their CVs.",
-    "recomputed",
-)
+def index_arithmetic(table: pd.DataFrame) -> dict:
+    scaled = table["LoIndex"] / table["LoIndex"].mean()
+    spread = np.exp(2 * np.sqrt(np.log1p(table["CV"] ** 2)))
+    return {"Scaled Index": scaled, "LCL": scaled / spread, "UCL": scaled * spread}
+
+
+blacktips, juveniles = paper.table("Table 3"), paper.table("Table 5")
+paper.compare("Table 3", index_arithmetic(blacktips))
 
 # %%
-shares = pd.DataFrame(
-    {name: table.set_index("year")["frequency"] for name, table in indices.items()}
-)
-show_figure(
-    figures.yearly_lines(shares, "Share of sets with a catch"),
-    "The paper's Figures 4B and 5B, redrawn from Tables 3 and 5.",
-    "printed",
-)
+paper.compare("Table 5", index_arithmetic(juveniles))
 
 # %% [markdown]
-# ## What differs
+# Our value stands under each printed one. A tick means that they agree within the rounding of the
+# numbers that went in.
 #
-# ### The CVs of the smallest indices
+# ### How stable the series are
 #
-# A year with few positive sets has both a small index and a large CV, so we compare each CV with the one that its
-# proportion positive alone would give. The [pre-2013 covariance term](../book/method.md#the-covariance-term)
-# would add an excess that grows as the index shrinks.
+# We compare each series' highest year with its lowest, and list the years whose upper limit lies
+# below the lower limit of the peak.
 
 # %%
-both = pd.concat(indices, names=["series"]).reset_index(level=0)
-both["proportion"] = [
-    proportion_cv(k, n) for k, n in zip(both["positives"], both["n"], strict=True)
+both = pd.concat({"All blacktips": blacktips, "Juveniles": juveniles}, names=["series", "year"])
+positive_sets = (both["n"] * both["Frequency"]).round()
+by_series = both.groupby("series")
+fold = by_series["LoIndex"].max() / by_series["LoIndex"].min()
+
+peak = blacktips["LoIndex"].idxmax()
+far_below = both[both["UCL"] < by_series["LCL"].transform("max")].index
+print("Wholly below the peak:", "; ".join(f"{name} in {year}" for name, year in far_below))
+
+# %% jupyter={"source_hidden": true}
+year_p = [paper.printed(f"{t} | run 11, binomial, Year | Pr > F") for t in ("Table 2", "Table 4")]
+below_in_both = [
+    year for year in blacktips.index if all((s, year) in far_below for s in fold.index)
 ]
-both["ratio"] = both["cv"] / both["proportion"]
-with drawing(
-    "Each year's CV over its binomial CV, against its index. The ratio is highest at the smallest juvenile index."
-) as (picture, [axes]):
-    for marker, (name, rows) in zip("os", both.groupby("series"), strict=True):
-        axes.semilogx(rows["index"], rows["ratio"], marker, label=name)
-    axes.axhline(1, color="grey", linewidth=0.8)
-    axes.set(
-        xlabel="Index, sharks per 100 hook-hours, log scale",
-        ylabel="CV over the binomial CV",
-        ylim=(0, None),
-    )
-    axes.xaxis.set_major_formatter("{x:g}")
-    legend_above(axes)
-show_figure(picture, "One point for each year of Tables 3 and 5.", "recomputed")
-
-# %%
-smallest = both.sort_values("index").iloc[0]
-rank_correlation = both["index"].corr(both["ratio"], method="spearman")
-assert smallest["cv"] == both["cv"].max()
-chapter.finding(
-    "The smallest juvenile indices have very large CVs",
-    "index",
-    "open",
-    f"""The CV of {smallest["year"]} is {smallest["ratio"]:.1f} times that of its proportion positive; the median year's is
-    {both["ratio"].median():.1f} times. The paper predates the 2013 fix to the covariance term, which would explain it. But
-    its equation 4 is the corrected form, the ratio follows the index only weakly (rank correlation {rank_correlation:.2f}),
-    and a separate dispersion for each year could do the same.""",
-    "Which covariance term and which dispersion did the program use?",
-    beside={
-        f"Table 5 | {smallest['year']} | CV": f"{smallest['proportion']:.2f} from the proportion alone"
-    },
-    rank=14,
+paper.finding(
+    "The indices vary more than the words “relatively stable” suggest",
+    "misleads",
+    "proved",
+    f"""The paper calls both series relatively stable, and it does note a slight peak in {peak} and, for
+    juveniles, a slight decline in three years. In its tables the highest year is {fold["All blacktips"]:.0f} times the
+    lowest for all blacktips, and {fold["Juveniles"]:.0f} times for juveniles. In both series the lower limit for {peak}
+    is above the upper limits for {show.listed(below_in_both)}, and year is significant in both binomial submodels,
+    with p = {year_p[0]} and {year_p[1]}. If stable means having no steady trend, the tables do not contradict it. But
+    the years do differ by more than chance.""",
+    "Does stable here mean that there is no trend?",
+    rank=1,
+    holds=bool(below_in_both) and max(map(float, year_p)) < 0.05,
 )
 
 # %% [markdown]
-# ### The selection tables
+# ## The selection tables
+#
+# Tables 2 and 4 give a type 3 test for each term in each of eleven runs. Each p-value is the tail of
+# its distribution. The lognormal denominator degrees of freedom (Den DF) should be the positive sets
+# less the coefficients, which shows whether any set was lost:
+#
+# $$ \text{Den DF} = \sum k - 1 - \sum \text{Num DF}. $$
 
 
 # %%
-def column(run: int, submodel: str, heading: str) -> list[float]:
-    return [
-        number.value
-        for number in chapter.paper.select(f"Table 4 | run {run}, {submodel}, * | {heading}")
-        if number
-    ]
+def test_arithmetic(tests: pd.DataFrame, index_table: pd.DataFrame) -> dict:
+    q, positives = tests["Num DF"], (index_table["n"] * index_table["Frequency"]).round().sum()
+    den_df = positives - 1 - q.groupby(["Run", "Submodel"]).transform("sum")
+    is_lognormal = tests.index.get_level_values("Submodel") == "lognormal"
+    return {
+        "Den DF": den_df[is_lognormal],
+        "Pr > ChiSq": pd.Series(stats.chi2.sf(tests["Chi-Square"], q), tests.index),
+        "Pr > F": pd.Series(stats.f.sf(tests["F Value"], q, tests["Den DF"]), tests.index),
+    }
 
 
-assert column(4, "binomial", "Chi-Square") == column(3, "binomial", "Chi-Square")
-chapter.finding(
+table_2, table_4 = paper.table("Table 2"), paper.table("Table 4")
+paper.compare("Table 2", test_arithmetic(table_2.loc[[11]], blacktips), only_these_rows=True)
+
+# %% [markdown]
+# That is the final run for all blacktips. The binomial Den DF vary from term to term, and $F$ for
+# year is a little under $\chi^2$ over its df. From this we infer Kenward-Roger df and a dispersion for
+# each year, though the paper names neither. Those df need the records. The two whole tables are long,
+# so they open on a click.
+
+# %%
+paper.compare("Table 2", test_arithmetic(table_2, blacktips))
+
+# %%
+paper.compare("Table 4", test_arithmetic(table_4.drop(4), juveniles))
+
+# %% [markdown]
+# ### Run 4 of Table 4
+#
+# We left one run out above, because it cannot be a model's output. Here is its lognormal half.
+
+# %%
+run_4 = table_4.loc[[4]].query("Submodel == 'lognormal'")
+paper.compare("Table 4", test_arithmetic(run_4, juveniles), only_these_rows=True, fold=False)
+
+# %% jupyter={"source_hidden": true}
+statistics = table_4["Chi-Square"].dropna()
+paper.finding(
     "Run 4 of Table 4 cannot be the output of its models",
     "misleads",
     "proved",
-    f"""Its binomial half repeats run 3. Its lognormal half has up to {max(column(4, "lognormal", "Den DF")):.0f} df and
-    p-values as high as {max(column(4, "lognormal", "Pr > F")):.2f}, which no fit to {indices["Juveniles"]["positives"].sum():.0f} positive
-    sets can give. They look like the binomial df, χ² and F of run 4, pasted into the wrong half. The later runs are in order.""",
-    "Can the true run 4 be supplied?",
-    cells=[
-        "Table 4 | run 4, lognormal, * | *",
-        "Table 4 | run 4, binomial, *; run 3, lognormal, DOsur | *",
-    ],
+    f"""The lognormal half of this run has up to {run_4["Den DF"].max():.0f} df, from only
+    {positive_sets["Juveniles"].sum():.0f} positive sets, and p-values as high as {run_4["Pr > F"].max():.2f}. Its
+    binomial half repeats the tests of run 3. It looks as if the binomial df, χ² and F of run 4 were pasted into the
+    lognormal half. The later runs and the final models are in order, so the index is not affected.""",
+    "Could the true run 4 be supplied?",
+    cells=["Table 4 | run 4, lognormal, * | *"],
     rank=20,
-)
-chapter.finding(
-    "One step drops the term with the second-largest p-value",
-    "misleads",
-    "proved",
-    f"""Time of day is dropped after run 8, though month has p = {chapter.printed("Table 2 | run 8, lognormal, Month | Pr > F")}.
-    The two are nearly tied and both are gone by the last run, but another order could end in another model.""",
-    "Is the final lognormal model the same if month goes first?",
-    cells=["Table 2 | run 8, lognormal, Set | Pr > F"],
-    rank=60,
-)
-chapter.finding(
-    "Two rows are swapped in run 4 of Table 2",
-    "misprint",
-    "inferred",
-    "Surface salinity returns for one run and bottom salinity vanishes for it. With the two labels swapped, these steps follow the rule.",
-    "Does that row belong to bottom salinity?",
-    cells=["Table 2 | run 3, lognormal, *; run 4, lognormal, *; run 5, lognormal, * | *"],
+    holds=run_4["Pr > F"].max() > 1 and statistics[4].equals(statistics[3]),
 )
 
 # %% [markdown]
-# ### Smaller points
+# ### The order in which terms were dropped
+#
+# The usual practice is to drop the term with the largest p-value. The paper does not say that it did
+# so, and it also judges by AIC, so another order is no fault. We list the runs where that term stays.
+
 
 # %%
-chapter.finding(
-    "The negative binomial index is named but never reported",
-    "misleads",
-    "proved",
-    "The abstract says that catch rates were also estimated by negative binomial regression. No method, table or figure follows.",
-    "Was it run, and did it agree with the delta-lognormal index?",
-    beside={"Table 3 | 2004 | LoIndex": "none for the negative binomial, which needs the records"},
-    rank=40,
-)
-deviation = chapter.entry("Table 1 | 2009 | Standard Deviation")
-chapter.finding(
-    "One standard deviation is larger than its range allows",
+def runs_that_keep_the_weakest(tests: pd.DataFrame) -> list[tuple]:
+    p_values = tests["Pr > F"].dropna().drop("Year", level="Effect")
+    weakest = p_values[p_values > 0.10].groupby(["Run", "Submodel"]).idxmax()
+    return [(run, part, term) for run, part, term in weakest if (run + 1, part, term) in p_values]
+
+
+print("Table 2:", runs_that_keep_the_weakest(table_2))
+
+# %% jupyter={"source_hidden": true}
+lognormal_p = table_2["Pr > F"].xs("lognormal", level="Submodel").unstack()
+show.text(f"""
+    After run 8 of Table 2, time of day is dropped at p = {lognormal_p["Set"][8]} and month stays at p =
+    {lognormal_p["Month"][8]}. The two are nearly tied, and both are gone by the last run.
+""")
+paper.finding(
+    "Two rows seem to be swapped in run 4 of Table 2",
     "misprint",
-    "proved",
-    f"That year's lengths must have a deviation from {deviation.check.span.low:.0f} to {deviation.check.span.high:.0f} mm.",
-    "Has it gained a digit?",
-    cells=["Table 1 | 2009 | Standard Deviation"],
+    "inferred",
+    f"""In the lognormal half of Table 2, surface salinity is dropped in run 3, returns in run 4 with p =
+    {lognormal_p["Salsur"][4]}, and is gone again in run 5. Bottom salinity vanishes for that one run, and has p =
+    {lognormal_p["Salbot"][3]} before it and {lognormal_p["Salbot"][5]} after. The line probably belongs to bottom
+    salinity. The slip could be in the paper or in our scan of it, and the final model is not affected.""",
+    "Does that line belong to bottom salinity?",
+    cells=["Table 2 | run 4, lognormal, Salsur | Pr > F"],
+    holds=lognormal_p["Salsur"].loc[3:5].notna().equals(lognormal_p["Salbot"].loc[3:5].isna()),
 )
-chapter.finding(
+
+# %% [markdown]
+# ## What standardization changed
+#
+# The indices need the records. But Table 1 gives each year's sets and catch, and so implies a nominal
+# rate. A set has 50 hooks. The protocol's soak is an hour, and the text's total effort gives a longer
+# average, so we try both. For juveniles only the total catch is printed, and we share it equally
+# among their positive sets. **These rates are approximate, and never count as agreeing.**
+
+# %%
+catches = paper.table("Table 1").drop("Total")
+sets = catches["Number of Stations"]
+mean_soak = paper.value("text | hours of effort | results") / sets.sum()
+
+per_positive_set = paper.value("text | juveniles | results") / positive_sets["Juveniles"].sum()
+sharks = {
+    "All blacktips": catches["Number Collected"],
+    "Juveniles": per_positive_set * positive_sets["Juveniles"],
+}
+at_one_hour = pd.concat({name: 100 * each / (50 * sets) for name, each in sharks.items()})
+at_mean_soak = at_one_hour / mean_soak
+ratio = both["LoIndex"] / at_mean_soak.rename_axis(both.index.names)
+
+# %% jupyter={"source_hidden": true}
+for name in sharks:
+    rates = {
+        "Printed index": both["LoIndex"][name],
+        f"Nominal at {mean_soak:.2f} hours": at_mean_soak[name],
+        "Nominal at 1 hour": at_one_hour[name],
+    }
+    show.lines(
+        pd.DataFrame(rates).rename(index=int),
+        "sharks per 100 hook-hours",
+        f"{name}: the printed index beside the nominal rate that the counts imply.",
+        "approximate",
+    )
+of_all, of_young = ratio["All blacktips"], ratio["Juveniles"]
+show.text(f"""
+    At the average soak, standardization multiplies the nominal rate of all blacktips by {of_all.min():.2f} to
+    {of_all.max():.2f}, and that of juveniles by roughly {of_young.min():.1f} to {of_young.max():.1f}. The nominal rate of
+    all blacktips is highest in {at_one_hour["All blacktips"].idxmax()}, and the index is highest in {peak}.
+""")
+[crossed] = blacktips.index[juveniles["LoIndex"] > blacktips["LoIndex"]]
+paper.finding(
+    f"The juveniles' index exceeds that of all blacktips in {crossed}",
+    "index",
+    "open",
+    f"""In {crossed} the juveniles' index is {juveniles["LoIndex"][crossed]:.2f} and that of all blacktips is
+    {blacktips["LoIndex"][crossed]:.2f}, from the same {positive_sets["Juveniles", crossed]:.0f} positive sets. The index of
+    all blacktips is also only {of_all.min():.2f} to {of_all.max():.2f} of the nominal rate that Table 1 implies at the
+    average soak. Neither is an error. The two indices have different terms, and a model's year means are taken at
+    average conditions. But both show that the choice of terms moves these indices a good deal.""",
+    "Which terms move the index most, and does the pattern hold with the same terms in both series?",
+    rank=18,
+    holds=positive_sets["Juveniles", crossed] == positive_sets["All blacktips", crossed],
+)
+
+# %% [markdown]
+# ## The CVs of the smallest indices
+#
+# A year with few positive sets has both a small index and a large CV. So we compare each CV with the
+# one that its share of positive sets alone would give,
+#
+# $$ \mathrm{CV}(p) = \sqrt{1/k - 1/n}. $$
+#
+# An [older covariance term](../book/method.md#the-covariance-term) would add an excess that grows as
+# the index shrinks. A related program had that term until 2013 {cite:p}`campbell2020`, and this paper
+# is from 2012.
+
+# %%
+excess = both["CV"] / np.sqrt(1 / positive_sets - 1 / both["n"])
+rank_correlation = {
+    name: stats.spearmanr(both["LoIndex"][name], excess[name]) for name in fold.index
+}
+
+# %% jupyter={"source_hidden": true}
+caption = "Each year's CV over that of its share of positive sets, against its index."
+with show.drawing(caption, "recomputed") as [axes]:
+    for marker, name in zip("os", fold.index, strict=True):
+        axes.semilogx(both["LoIndex"][name], excess[name], marker, label=name)
+    axes.axhline(1, color="grey", linewidth=0.8)
+    axes.set(xlabel="Index, sharks per 100 hook-hours, log scale", ylabel="CV over CV(p)")
+    axes.set_ylim(bottom=0)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.legend()
+
+lowest = juveniles["LoIndex"].idxmin()
+young, every = rank_correlation["Juveniles"], rank_correlation["All blacktips"]
+paper.finding(
+    "The smallest juvenile index has a very large CV",
+    "index",
+    "open",
+    f"""The juvenile CV for {lowest} is {juveniles["CV"][lowest]:.2f}, which is {excess["Juveniles", lowest]:.1f} times
+    what its {positive_sets["Juveniles", lowest]:.0f} positive sets alone would give; the median year's is
+    {excess["Juveniles"].median():.1f} times. An older covariance term would do this, but the evidence for it is weak. The
+    paper's own equation is the correct one. The excess falls as the index rises for juveniles (rank correlation
+    {young.statistic:+.2f}, p = {young.pvalue:.2f}), but not for all blacktips ({every.statistic:+.2f}). A separate
+    dispersion for each year could also explain it. The print does not allow us to revise these CVs.""",
+    "Which covariance term and which dispersion did the program use?",
+    rank=14,
+    holds=young.statistic < 0 < every.statistic and excess.idxmax() == ("Juveniles", lowest),
+)
+
+# %% [markdown]
+# ## The lengths
+#
+# Table 1's yearly means and standard deviations $s$ can be pooled into the standard error of the
+# overall mean, which the text prints. With $n_y$ sharks in a year and $N$ in all,
+#
+# $$ \mathrm{SE}^2 = \frac{\sum (n_y - 1)\,s_y^2 + \sum n_y\,(\bar x_y - \bar x)^2}{N\,(N - 1)}. $$
+
+
+# %%
+def pooled_error(deviations: pd.Series) -> float:
+    count, mean = catches["Number Measured"], catches["Mean Fork Length (mm)"]
+    squares = (count - 1) * deviations**2 + count * (mean - np.average(mean, weights=count)) ** 2
+    return np.sqrt(squares.sum() / count.sum() / (count.sum() - 1))
+
+
+deviations = catches["Standard Deviation"]
+mended = deviations.mask(deviations.index == 2009, deviations / 10)
+
+# Every deviation ends in 0, so each may have been rounded by up to 5 mm.
+as_read = [pooled_error(deviations + error) for error in (-5, 5)]
+at_a_tenth = [pooled_error(mended + error) for error in (-5, 5)]
+print("As read:", np.round(as_read, 1), "  With 2009 at a tenth:", np.round(at_a_tenth, 1))
+
+# %% jupyter={"source_hidden": true}
+paper.show("Table 1")
+error = "text | standard error of the mean length | results"
+shortest, longest = catches.loc[2009, ["Minimum Fork Length (mm)", "Maximum Fork Length (mm)"]]
+paper.finding(
+    "One standard deviation in Table 1 reads ten times too large",
+    "misprint",
+    "inferred",
+    f"""Our copy gives the lengths of 2009 a standard deviation of {deviations[2009]:.0f} mm, which is impossible for
+    sharks of {shortest:.0f} to {longest:.0f} mm. With {mended[2009]:.0f}, the table gives the overall mean a
+    standard error of {at_a_tenth[0]:.1f} to {at_a_tenth[1]:.1f}, which holds the text's {paper.printed(error)}. So the slip did
+    not reach the authors' results. Our copy is a scan that has lost other decimal points, and the paper itself may well
+    print {mended[2009]:.1f}.""",
+    f"Does the original print {mended[2009]:.1f}?",
+    cells=["Table 1 | 2009 | Standard Deviation"],
+    holds=at_a_tenth[0] < paper.value(error) < min(at_a_tenth[1], as_read[0]),
+)
+paper.finding(
     "The text's greatest yearly catch is not the table's",
     "misprint",
-    "proved",
-    "Table 1's years add up to its total, so the table is probably right.",
+    "inferred",
+    f"""The text says that the yearly catch reached {paper.printed("text | greatest yearly catch | results")} sharks. The
+    most in Table 1 is {catches["Number Collected"].max():.0f}, and its years add up to its total, so the table is probably
+    right. The slip could be in the paper or in our scan of it.""",
     "Should the text follow Table 1?",
     cells=["text | greatest yearly catch | results"],
 )
-chapter.finding(
+paper.finding(
     "Figure 9's caption starts before the survey did",
     "misprint",
     "proved",
-    "Every table starts in the same later year.",
+    f"""The caption of Figure 9 starts the series in {paper.printed("text | first year | Figure 9 caption")}. The survey and
+    every table start in {blacktips.index[0]}.""",
     "Does the figure show the years of Table 3?",
     cells=["text | first year | Figure 9 caption"],
     rank=80,
@@ -226,62 +397,77 @@ chapter.finding(
 # %% [markdown]
 # ## What cannot be checked
 #
-# The indices, their CVs, the test statistics and the AICs need the records, as do the nominal rates, the maps, the length
-# frequency and the diagnostic plots. Kenward-Roger df can be bounded from the page, but not recomputed.
+# The indices, their CVs, the test statistics and the AICs need the records, as do the maps of catches,
+# the length frequency and the diagnostic plots.
 
-# %%
-chapter.show_unchecked()
+# %% jupyter={"source_hidden": true}
+paper.finding(
+    "The abstract names a negative binomial model that is not reported",
+    "misleads",
+    "proved",
+    """The abstract says that catch rates were estimated with a delta-lognormal model and with negative binomial
+    regression. The methods, tables and figures describe only the first. A reader of the abstract could think that the
+    index had been checked against a second model.""",
+    "Was the negative binomial model run, and did it agree?",
+    rank=40,
+)
+paper.show("text", fold=True)
+paper.show_unchecked()
 
 # %% [markdown]
 # ## The recipe at work
 #
-# These cells run both indices. A dispersion for each year often fails to converge with so many terms and so few sets;
-# if it does here, the cell says so and uses a pooled one.
-# The captions say whether this ran on a simulated stand-in, which verifies nothing, or on
-# [real records](../book/rerun.md).
+# This is the whole analysis as `cpue` runs it from set records. If you have the paper's records,
+# [put them in this folder](../book/rerun.md#on-a-papers-real-records). Otherwise it runs on a
+# simulated stand-in, which shows the method and verifies nothing.
 
 # %%
-show_template(chapter.paper, RECORDS)
-runs = [
-    Rerun(
-        chapter.paper, name, RECORDS, selection={"alpha": ALPHA}, index={"covariance": COVARIANCE}
-    )
-    for name in ("wp14-total", "wp14-juvenile")
-]
-sets = {run: prepare(run.records, run.recipe, run.animals) for run in runs}
-for run in runs:
-    run.show_sets(sets[run])
-
-# %%
-binomial = {}
-for run in runs:
-    try:
-        binomial[run] = select_and_fit(sets[run], run.recipe, "binomial")
-    except InputError as error:
-        show_text(str(error), f"{run.label}: using a pooled dispersion instead, because of this.")
-        run.recipe = load_recipe(run.recipe, binomial={"dispersion": "pooled"})
-        binomial[run] = select_and_fit(sets[run], run.recipe, "binomial")
-    run.show_submodel(binomial[run])
-
-# %%
-lognormal = {run: select_and_fit(sets[run], run.recipe, "lognormal") for run in runs}
-for run in runs:
-    run.show_submodel(lognormal[run])
-
-# %%
-for run in runs:
-    run.show_index(combine(sets[run], run.recipe, binomial[run], lognormal[run]))
+RECORDS = "records/SEDAR29-WP-14"
+survey = paper.survey("wp14-total", RECORDS)
+survey
 
 # %% [markdown]
-# The negative binomial cross-check that the abstract names takes the terms of both submodels.
+# Any part of the recipe can be changed as it is loaded. Here we add the negative binomial model that
+# the abstract names.
 
 # %%
-run = runs[0]
-with_counts = load_recipe(run.recipe, index={"negative_binomial": True})
-analysis = combine(sets[run], with_counts, binomial[run], lognormal[run])
-pair = {"Delta-lognormal": analysis.index, "Negative binomial": analysis.negative_binomial}
-show_figure(
-    figures.compared_indices(pair, run.recipe.report.units),
-    f"{run.label}: the two models on the same sets.",
-    run.evidence,
+warnings.simplefilter("ignore", cpue.CpueWarning)  # survey.show lists them
+
+recipe = cpue.load_recipe("wp14-total", selection={"alpha": 0.1}, index={"negative_binomial": True})
+analysis = cpue.fit(survey.sets, recipe, animals=survey.sharks)
+survey.show(analysis)
+
+# %% jupyter={"source_hidden": true}
+show.indices(
+    {"Delta-lognormal": analysis.index, "Negative binomial": analysis.negative_binomial},
+    "sharks per 100 hook-hours",
+    "The two models on the same sets.",
+    survey.evidence,
+)
+
+# %% [markdown]
+# The juveniles' recipe differs only in the sharks that it counts.
+
+# %%
+survey = paper.survey("wp14-juvenile", RECORDS)
+survey.show(cpue.fit(survey.sets, "wp14-juvenile", animals=survey.sharks))
+
+# %% jupyter={"source_hidden": true}
+# The verdict is worded last, from the results above, and appears at the top.
+paper.verdict(
+    f"""The arithmetic of both index tables and of the final models holds, and the lognormal submodels lost
+    no sets. The indices themselves need the records. One run of Table 4 is misprinted, which does not affect
+    them, and it holds {paper.count("differs", "Table 4 | run 4, * | *")} of the {paper.count("differs")} numbers
+    that differ.
+
+    The series vary more than the paper's words suggest: the highest year is {fold["All blacktips"]:.0f} times the
+    lowest for all blacktips, and {fold["Juveniles"]:.0f} times for juveniles. The lowest juvenile index has a CV of
+    {juveniles["CV"][lowest]:.2f}, for which we have no sure explanation.""",
+    holds=not paper.count(
+        "differs",
+        "Table 2 | * | *",
+        "Table 3 | * | *",
+        "Table 4 | run 11, * | *",
+        "Table 5 | * | *",
+    ),
 )
