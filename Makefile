@@ -8,7 +8,7 @@ book: $(READY)
 	$(BIN)/cpue book .
 
 test: $(READY)
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 # Syncing takes whichever of a chapter's two files is newer, so no edit is lost.
 lab: $(READY)
