@@ -20,7 +20,8 @@ begin()
 # %% [markdown]
 # ## 1. Start a recipe
 #
-# The records have one row for each set, including the sets that caught nothing. They need [no cleaning](files.md) first.
+# The records have one row for each set, including the sets that caught nothing. They can stay [as they were saved](files.md),
+# and the catch may be in [a table of its own](recipe.md#animals).
 
 # %%
 show_text("\n".join((folder / "sets.csv").read_text().splitlines()[:5]), "The top of sets.csv")
@@ -30,7 +31,7 @@ show_text((folder / "recipe.toml").read_text(encoding="utf-8"), "recipe.toml")
 # %% [markdown]
 # ## 2. Edit it
 #
-# The columns' roles are guesses, so check each one. Here we leave out the shallowest sets, let the areas differ between
+# Check each line, and fill in any blank. Here we leave out the shallowest sets, let the areas differ between
 # years, and name the units. [The recipe](recipe.md) lists every key.
 
 # %%
@@ -48,7 +49,7 @@ reason = "The gear fishes badly in shallow water"
 [terms]
 area = { kind = "factor" }
 season = { kind = "factor" }
-depth = { kind = "continuous" }
+depth = { kind = "continuous", centre = true }
 salinity = { breaks = [25, 30] }
 
 [selection]
