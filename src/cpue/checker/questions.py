@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpue.audit.rules.index import IndexTable
 from cpue.errors import listed
-from cpue.model.cv_floor import too_small_cvs
+from cpue.model.cv_floor import TOO_SMALL, years_below_floor
 
 
 def questions(table: IndexTable, cv_scale: int) -> Iterator[str]:
@@ -21,8 +21,8 @@ def questions(table: IndexTable, cv_scale: int) -> Iterator[str]:
         for year in cvs
         if year in positives and year in sets
     }
-    if finding := too_small_cvs(counts):
-        yield f"{finding} Was the proportion taken as exact?"
+    if below := years_below_floor(counts):
+        yield f"{TOO_SMALL.format(listed(below, 40))} Was the proportion taken as exact?"
 
     estimated = {year: cv for year, cv in cvs.items() if index[year].value > 0}
     large = [year for year, cv in estimated.items() if cv > 1]

@@ -22,7 +22,7 @@ class _Tried:
 @dataclass(frozen=True)
 class Flaw:
     reason: str
-    terms: list[str]  # of the model that has it
+    unfitted: list[str]  # the terms of the model, if the flaw is that it cannot be fitted
 
 
 class Candidates:
@@ -82,8 +82,10 @@ class Candidates:
 
     def flaw(self, terms: list[str]) -> Flaw | None:
         """Why year and these terms cannot give an index, if they cannot."""
-        model = ["year", *terms]
-        reason = self.loss(terms) or self._try(model, model).glm.failure
-        if not reason and self._try(model, model).aliased_with_year:
-            reason = "it is aliased with year, so the years' means are not estimable"
-        return Flaw(reason, terms) if reason else None
+        if loss := self.loss(terms):
+            return Flaw(loss, [])
+        tried = self._try(["year", *terms], terms)
+        if tried.glm.failure:
+            return Flaw(tried.glm.failure, terms)
+        aliased = Flaw("it is aliased with year, so the years' means are not estimable", [])
+        return aliased if tried.aliased_with_year else None

@@ -1,21 +1,21 @@
 """The checks that every result gets. Each warning says what to change in the recipe."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from cpue.errors import listed, quoted
 from cpue.model.advice import Changes, in_words, joined, to_term
-from cpue.model.cv_floor import too_small_cvs
+from cpue.model.cv_floor import TOO_SMALL, years_below_floor
 from cpue.model.exported import omissions
 from cpue.model.index import Estimates
 from cpue.model.variants import Remedy, Variants
 
 # How many times its year-only value, or what fraction of it, a number may be. The level of an
 # index moves with the weights of the year means, and matters less than its trend.
-FAR = {"scaled index": 3, "index": 5, "CV": 3}
-PRE_2013_CHANGE = 1.25
+FAR = {"index": 5, "scaled index": 3, "CV": 3}
+PRE_2013_CHANGE = 1.5
 DISPERSIONS_APART = 10
 SHARE_LOST = 0.25
 
@@ -34,9 +34,19 @@ def _warning(finding: str, changes: Changes, advice: str = "Try") -> Verdict:
     return Verdict("warning", f"{finding} {advice} {in_words(changes)}.", changes)
 
 
+def _traced(finding: str, remedy: Remedy | None, advice: str = "Try") -> Verdict:
+    if remedy is None:
+        return Verdict("warning", finding)
+    return _warning(f"{finding} This comes from {remedy.cause}.", remedy.changes, advice)
+
+
 def _ratio(values: np.ndarray, others: np.ndarray) -> np.ndarray:
     """1 in the years where either is missing or zero, which have warnings of their own."""
     return np.divide(values, others, out=np.ones(len(values)), where=(values > 0) & (others > 0))
+
+
+def _size(ratios: np.ndarray) -> np.ndarray:
+    return np.maximum(ratios, 1 / ratios)
 
 
 def _times(years: np.ndarray, ratios: np.ndarray, limit: float) -> str:
@@ -44,10 +54,10 @@ def _times(years: np.ndarray, ratios: np.ndarray, limit: float) -> str:
     return listed(
         (
             f"{year} ({'×' if ratio > 1 else '÷'}{size:,.{1 if size < 10 else 0}f})"
-            for year, ratio in zip(years, ratios, strict=True)
-            if (size := max(ratio, 1 / ratio)) > limit
+            for year, ratio, size in zip(years, ratios, _size(ratios), strict=True)
+            if size > limit
         ),
-        60,
+        len(years),
     )
 
 
@@ -64,35 +74,36 @@ def _near_year_only(result: Variants) -> Verdict:
         return {"scaled index": scaled, "index": index, "CV": _ratio(estimates.cv, plain.cv)}
 
     def distance(estimates: Estimates) -> float:
-        return max(np.abs(np.log(r)).max() / np.log(FAR[n]) for n, r in ratios(estimates).items())
+        return max(np.log(_size(r).max()) / np.log(FAR[n]) for n, r in ratios(estimates).items())
 
     if distance(result.estimates) <= 1:
         return PASSED
-    far = {name: _times(plain.years, r, FAR[name]) for name, r in ratios(result.estimates).items()}
-    if far["index"]:
-        del far["scaled index"]  # one wild year moves the mean, and so every scaled value
+    found = ratios(result.estimates)
+    found["scaled index"][_size(found["index"]) > FAR["index"]] = 1  # named once is enough
     finding = " ".join(
         f"The {name} is far from the year-only model's in {years}."
-        for name, years in far.items()
-        if years
+        for name in FAR
+        if (years := _times(plain.years, found[name], FAR[name]))
     )
-    remedy = result.remedy(distance) or Remedy("several terms and options together", year_only)
     advice = "Unless a change in the sampling explains it, try"
-    return _warning(f"{finding} This comes from {remedy.cause}.", remedy.changes, advice)
+    return _traced(finding, result.remedy(distance), advice)
 
 
 def _cvs_large_enough(result: Variants, index: pd.DataFrame) -> Verdict:
-    def finding(estimates: Estimates) -> str | None:
-        lines = zip(estimates.cv, index["positives"], index["n"], strict=True)
-        return too_small_cvs(dict(zip(index["year"], lines, strict=True)))
+    modelled = result.recipe.index.proportion == "model"
 
-    if not (found := finding(result.estimates)):
+    def below(estimates: Estimates) -> list[int]:
+        lines = zip(estimates.cv, index["positives"], index["n"], strict=True)
+        return years_below_floor(dict(zip(index["year"], lines, strict=True)), modelled)
+
+    if not (years := below(result.estimates)):
         return PASSED
+    finding = TOO_SMALL.format(listed(years, len(years)))
+    if not modelled:
+        exact = Remedy("taking the proportion as exact", {"index": {"proportion": "model"}})
+        return _traced(finding, exact)
     fixed = Remedy("a binomial dispersion below 1", {"binomial": {"dispersion": "fixed"}})
-    remedy = result.remedy(lambda estimates: 2 * bool(finding(estimates)), fixed) or Remedy(
-        "several terms and options together", joined(result.year_only(), fixed.changes)
-    )
-    return _warning(f"{found} This comes from {remedy.cause}.", remedy.changes)
+    return _traced(finding, result.remedy(lambda estimates: 2 * len(below(estimates)), fixed))
 
 
 def _pre_2013_harmless(result: Variants) -> Verdict:
@@ -172,19 +183,18 @@ def _years_exported(result: Variants, index: pd.DataFrame) -> Verdict:
     if not findings:
         return PASSED
 
-    def unusable(estimates: Estimates) -> float:
-        # Above 1 while any year is unusable, and lower for each that a change wins back.
-        return 2.0 * (caught & ~(estimates.index * estimates.cv > 0)).sum()
+    def unusable(estimates: Estimates) -> int:
+        return int((caught & ~(estimates.index * estimates.cv > 0)).sum())
 
-    changes: Changes = {}
-    if unusable(result.estimates) and (remedy := result.remedy(unusable)):
-        changes = remedy.changes
-        findings.append(f"This comes from {remedy.cause}.")
+    # No recipe gives a CV to a year whose sets all have the same catch.
+    plain = result.under(result.year_only())
+    unavoidable = unusable(plain or result.estimates)
+    remedy = result.remedy(lambda estimates: 2 * (unusable(estimates) - unavoidable))
+    verdict = _traced(" ".join(findings), remedy)
     span = [*(report.years or ()), *index.loc[index["index"].notna(), "year"].tolist()]
-    if report.years and report.years != [min(span), max(span)]:
-        changes = joined(changes, {"report": {"years": [min(span), max(span)]}})
-    finding = " ".join(findings)
-    return _warning(finding, changes) if changes else Verdict("warning", finding)
+    if report.years and report.years != (wide := [min(span), max(span)]):
+        return replace(verdict, changes=joined(verdict.changes, {"report": {"years": wide}}))
+    return verdict
 
 
 def check_result(result: Variants, index: pd.DataFrame) -> pd.DataFrame:

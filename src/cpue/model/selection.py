@@ -88,7 +88,7 @@ def _unusable(models: Candidates, candidates: list[str]) -> dict[str, Flaw]:
         if flaw := models.flaw([term]):
             flaws[term] = flaw
         elif flaw := models.flaw([*admitted, term]):
-            flaws[term] = Flaw(f"beside the stronger candidates, {flaw.reason}", flaw.terms)
+            flaws[term] = Flaw(f"beside the stronger candidates, {flaw.reason}", flaw.unfitted)
         else:
             admitted.append(term)
     return flaws

@@ -149,7 +149,7 @@ def select_and_fit(
 def _passed_over(rows: Rows, recipe: Recipe, choice: Choice) -> list[str]:
     return [
         f"passed over {quoted(term)}, since {flaw.reason}."
-        + _merge_advice(rows, recipe, flaw.terms, [])
+        + _merge_advice(rows, recipe, flaw.unfitted, [])
         for term, flaw in choice.passed_over.items()
     ]
 

@@ -105,28 +105,41 @@ class Variants:
         for model in self.models:
             if model.random:
                 yield Remedy(f"the {model.part} random effect", {model.part: {"random": []}})
-            terms = made.get(model.part, {}).get("terms", model.terms)
-            for term in terms:
-                others = [other for other in terms if other != term]
-                cause = f"the {model.part} term {quoted(term)}"
-                yield Remedy(cause, {model.part: {"terms": others}})
+        kept = {m.part: made.get(m.part, {}).get("terms", m.terms) for m in self.models}
+        for term in dict.fromkeys(term for terms in kept.values() for term in terms):
+            without: Changes = {
+                part: {"terms": [other for other in terms if other != term]}
+                for part, terms in kept.items()
+                if term in terms
+            }
+            for part, keys in without.items():
+                yield Remedy(f"the {part} term {quoted(term)}", {part: keys})
+            if len(without) > 1:
+                yield Remedy(f"the term {quoted(term)}", without)
 
     def remedy(self, score: Score, *others: Remedy) -> Remedy | None:
-        """A few changes that bring the score to 1 or less, each the best next step."""
+        """A few changes that bring the score to 1 or less, each the best next step.
+
+        None if it is that low already, or if not even the year-only model brings it there.
+        """
         made: Changes = {}
-        causes = []
-        for _ in range(_MOST_CHANGES):
-            tried = []
+        causes: list[str] = []
+        least = score(self.estimates)
+        while least > 1 and len(causes) < _MOST_CHANGES:
+            better = []
             for step in [*self._simplifications(made), *others]:
-                changes = joined(made, step.changes)
-                if changes != made and (estimates := self.under(changes)):
-                    tried.append((score(estimates), step.cause, changes))
-                    if tried[-1][0] <= 0.5:  # well clear, so a harsher step need not be tried
+                estimates = self.under(changes := joined(made, step.changes))
+                if estimates and (value := score(estimates)) < least:
+                    better.append((value, step.cause, changes))
+                    if value <= 0.5:  # well clear, so a harsher step need not be tried
                         break
-            if not tried:
+            if not better:
                 break
-            least, cause, made = min(tried, key=lambda each: each[0])
+            least, cause, made = min(better, key=lambda each: each[0])
             causes.append(cause)
-            if least <= 1:
-                return Remedy(" and ".join(causes), made)
+        if least <= 1:
+            return Remedy(" and ".join(causes), made) if causes else None
+        everything = joined(self.year_only(), *(other.changes for other in others))
+        if (estimates := self.under(everything)) and score(estimates) <= 1:
+            return Remedy("several terms and options together", everything)
         return None
