@@ -45,14 +45,20 @@ def _options(
 @app.command()
 def verify(paper: PaperArgument = None, style: FormatOption = Format.TABLE) -> None:
     """Recompute the papers' numbers, and show what differs."""
-    from cpue import api
-    from cpue.report import spreadsheets, terminal
+    from cpue.audit.ledger import ledger_frame
+    from cpue.audit.paper import load_papers
+    from cpue.audit.score import score, score_tables
+    from cpue.audit.verify import verify_paper
+    from cpue.report import spreadsheets, tables, terminal
 
-    ledger = api.verify(paper)
+    ledgers = {each: verify_paper(each) for each in load_papers(paper)}
+    ledger = ledger_frame(entry for entries in ledgers.values() for entry in entries)
     if style == Format.CSV:
         print(spreadsheets.csv_text(ledger), end="")
-    else:
-        terminal.print_ledger(ledger, by="paper")
+        return
+    terminal.print_ledger(ledger, by="paper")
+    for title, frame in score_tables([score(*pair) for pair in ledgers.items()]).items():
+        terminal.print_table(tables.readable(frame), title)
 
 
 @app.command()
@@ -72,7 +78,7 @@ def fit(
         typer.Option(
             metavar="FILE",
             help="A file with one row for each animal, or for each set and species, to count the "
-            " catch from.",
+            "catch from.",
         ),
     ] = None,
     out: Annotated[
