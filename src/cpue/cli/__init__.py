@@ -10,7 +10,7 @@ import typer
 
 from cpue.cli.book_command import book
 from cpue.cli.check_command import check
-from cpue.cli.ending import run_to_a_clean_end
+from cpue.cli.ending import reserve_memory_for_algebra, run_to_a_clean_end
 from cpue.cli.export_command import export
 from cpue.cli.init_command import init
 from cpue.cli.options import Format, FormatOption, PaperArgument, tell
@@ -93,6 +93,7 @@ def fit(
     from cpue import api
     from cpue.report import spreadsheets, terminal
 
+    reserve_memory_for_algebra()
     with terminal.progress() as progress:
         analysis = api.analyse(records, recipe, animals or None, progress)
         if out is not None:

@@ -67,6 +67,16 @@ def _watching(stream: TextIO | None, label: str) -> Iterator[TextIO]:
             watched.flush()
 
 
+def reserve_memory_for_algebra() -> None:
+    """OpenBLAS takes its workspace at first use, and exits 1 or hangs if there is no room left."""
+    import numpy as np
+    import scipy.linalg
+
+    np.empty(80_000_000, dtype=np.uint8)  # a MemoryError, unless two workspaces of 32 MB fit
+    for library in (np.linalg, scipy.linalg):  # each has its own copy
+        library.cholesky(np.eye(2))
+
+
 def _is_lack_of_memory(error: BaseException | None) -> bool:
     """Libraries wrap it in errors of their own, and loading one can itself run out."""
     return error is not None and (
