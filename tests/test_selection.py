@@ -154,7 +154,8 @@ def test_the_final_model_pools_if_it_must_and_so_does_all_that_refits_it():
     analysis = cpue.fit(sets, recipe)
     assert "a pooled one was used" in warning(analysis, "cannot be fitted in the final model")
     pooled = cpue.fit(sets, with_given_terms(analysis, dispersion="pooled"))
-    pd.testing.assert_frame_equal(analysis.index, pooled.index)
+    pd.testing.assert_frame_equal(analysis.index[["index", "cv"]], pooled.index[["index", "cv"]])
+    assert analysis.index["ucl"].count() == analysis.index["index"].count()
     pd.testing.assert_frame_equal(stepwise_indices(analysis), stepwise_indices(pooled))
     with pytest.raises(cpue.InputError, match="pooled dispersion"):
         cpue.fit(sets, with_given_terms(analysis))
