@@ -270,16 +270,16 @@ def test_search(page):
 def test_the_ledger_filters_and_reaches_a_cell_in_two_clicks(page):
     ledger = cpue.verify()
     page.goto(address("book/ledger"))
-    for name, value in {"paper": "SEDAR77-DW25", "table": "Table 6", "status": "differs"}.items():
+    for name, value in {"paper": "SEDAR77-DW25", "table": "Table 5", "status": "differs"}.items():
         page.select_option(f"select[name={name}]", value)
         ledger = ledger[ledger[name] == value]
         expect(page.locator("#ledger-count")).to_contain_text(f"{len(ledger):,} of")
-    page.fill("input[name=search]", "1.91")
+    page.fill("input[name=search]", "70")
     page.locator("#ledger button").click()
     expect(page.locator(".cpue-detail")).to_contain_text("Inputs, as printed")
     page.get_by_role("link", name="See it in its table").click()
     expect(page.locator("td:target mark")).to_be_in_viewport()
-    expect(page.locator("td:target")).to_contain_text("1.78")
+    expect(page.locator("td:target")).to_contain_text("68")
 
 
 def test_the_downloads_are_the_ledger_that_a_second_run_gives():

@@ -48,9 +48,16 @@ def our_value(entry: Entry) -> str:
     return f"at most {text}" if number.value > span.high else f"at least {text}"
 
 
+def rule_in_full(entry: Entry) -> str:
+    """With the rule that an unchecked number misses, where that miss is what it reveals."""
+    if entry.status == "unchecked" and entry.check:
+        return f"{entry.rule} We saw this from a rule that it misses: “{entry.check.rule}”"
+    return entry.rule
+
+
 def _tooltip(entry: Entry) -> str:
     """All that JupyterLab can show, since the book's scripts do not run there."""
-    lines, check = [f"{entry.status.capitalize()}. {entry.rule}"], entry.check
+    lines, check = [f"{entry.status.capitalize()}. {rule_in_full(entry)}"], entry.check
     if check and check.confirms:
         ends = dict.fromkeys(finely(entry.number, end) for end in (check.span.low, check.span.high))
         lines.append(f"The rule gives {' to '.join(ends)}.")
@@ -89,8 +96,8 @@ def _tally(entries: list[Entry]) -> str:
     }
     parts = [words[status].format(counts[status]) for status in STATUSES if counts[status]]
     if revealing := sum(bool(entry.reveals) for entry in entries):
-        parts.append(f"{_REVEALS} {revealing} may be right, and tell us something")
-    return re.sub(r"(?<= 1 )(agree|differ|may be right, and tell)", r"\1s", " · ".join(parts))
+        parts.append(f"{_REVEALS} {revealing} with a remark")
+    return re.sub(r"(?<= 1 )(agree|differ)", r"\1s", " · ".join(parts))
 
 
 def _text_body(entries: list[Entry], beside: Collection[Key]) -> tuple[str, list[str]]:

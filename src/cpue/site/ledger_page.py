@@ -7,7 +7,7 @@ from cpue.audit.ledger import Entry, ledger_frame
 from cpue.audit.printed import Number
 from cpue.audit.span import Span
 from cpue.book.display import series_of
-from cpue.book.printed_tables import anchor, finely, our_value
+from cpue.book.printed_tables import anchor, finely, our_value, rule_in_full
 from cpue.report.spreadsheets import csv_bytes, workbook_bytes
 from cpue.site.pages import all_entries, chapter_page, ledgers, workbook_link
 
@@ -69,7 +69,8 @@ def _data(entries: list[Entry]) -> dict[str, object]:
             "ours": "" if entry.status == "unchecked" else our_value(entry),
             "repeat": entry.status == "agrees" and not entry.informative,
             "status": entry.status,
-            "rule": rule(entry.rule),
+            "rule": rule(rule_in_full(entry)),
+            "remark": bool(entry.reveals),
             "evidence": check and check.evidence,
             "stands": _interval(number, number),
             "allows": _interval(number, check.span) if check and check.confirms else None,

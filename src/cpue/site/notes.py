@@ -59,7 +59,7 @@ def note(paper: Paper, executed: Path) -> str:
         f"<i>{escape(spec.title)}.</i></p>"
         f'<p class="cpue-screen"><button class="cpue-button" type="button" onclick="print()">'
         f'Print this note</button> <a href="{chapter}">The chapter</a> shows the working, and '
-        f"{workbook_link(paper, 'the workbook')} repeats the arithmetic in cell formulas.</p>"
+        f"{workbook_link(paper, 'the workbook')} has the formulas.</p>"
         f'{from_chapter}<p class="cpue-small">{_STANDINGS} The working is in the chapter on '
         f"{escape(spec.short)} of <i>Shark indices, reproduced</i>.</p></section>"
     )

@@ -51,9 +51,9 @@ def sentence() -> str:
     cv = _tally(standing for each in scores for standing in each.cv.elements())
     return (
         f"Of the {sum(index)} index values that these papers offer to an assessment, we regenerate "
-        f"{index[0]}, only approximate {index[1]} and need the set records for the other {index[2]}; of "
-        f"their {sum(cv)} CVs, we regenerate {cv[0]}, only approximate {cv[1]} and need the "
-        f"records for the other {cv[2]}."
+        f"{index[0]}, only approximate {index[1]} and need the set records for the other "
+        f"{index[2]}; of their {sum(cv)} CVs, we regenerate {cv[0]}, only approximate {cv[1]} and "
+        f"need the records for the other {cv[2]}."
     )
 
 

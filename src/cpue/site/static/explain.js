@@ -3,6 +3,7 @@
 const cpue = (() => {
   const SIGNS = { agrees: "✓ agrees", differs: "✗ differs", unchecked: "unchecked" };
   const FEW = 3;
+  const SHORT = 5;
   const EVIDENCE = { arithmetic: "Recomputed", refit: "Refitted" };
 
   function element(name, properties, ...children) {
@@ -13,7 +14,7 @@ const cpue = (() => {
 
   const tableName = (row) => (row.table === "text" ? "In the text" : row.table);
   const place = (row) => `${tableName(row)}, ${row.row}, ${row.column}`;
-  const sign = (row) => element(row.status === "differs" ? "mark" : "span", {}, SIGNS[row.status]);
+  const sign = (row) => element(row.status === "differs" ? "mark" : "span", {}, SIGNS[row.status] + (row.remark ? " †" : ""));
   const inputsOf = (row) => row.inputs.map((i) => LEDGER.rows[i]);
   const restingOn = (row) => row.supports.flatMap(([, targets]) => targets.map((i) => LEDGER.rows[i]));
 
@@ -26,14 +27,16 @@ const cpue = (() => {
   // Many numbers of one column share a line.
   function listing(rows, role) {
     const value = (row) => element("b", {}, row.printed);
+    const chip = (row) => Object.assign(
+      link(row, element("b", {}, row.row.length <= SHORT && element("small", {}, `${row.row} `), row.printed)),
+      { title: row.row, ariaLabel: `${row.row}: ${row.printed}` });
     const columns = new Map();
     for (const row of rows) {
       const name = `${tableName(row)}, ${row.column}`;
       columns.set(name, [...(columns.get(name) ?? []), row]);
     }
     const lines = [...columns].flatMap(([name, column]) => column.length > FEW
-      ? element("li", { className: "cpue-many" }, name, ...column.map((row) =>
-        Object.assign(link(row, value(row)), { title: row.row, ariaLabel: `${row.row}: ${row.printed}` })))
+      ? element("li", { className: "cpue-many" }, name, ...column.map(chip))
       : column.map((row) => element("li", {}, link(row, place(row)), " ", value(row))));
     return element("ul", { className: `cpue-${role}` }, ...lines);
   }

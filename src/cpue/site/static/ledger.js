@@ -42,7 +42,7 @@
     matching = LEDGER.rows.filter((row) =>
       [paper, table, status].every((choice) => !choice.value || row[choice.name] === choice.value)
       && words.every((word) => fits(row, word)));
-    matching.sort((a, b) => (b.status === "differs") - (a.status === "differs"));
+    matching.sort((a, b) => (b.status === "differs") - (a.status === "differs") || b.remark - a.remark);
     const count = (rows) => rows.length.toLocaleString("en-US");
     document.getElementById("ledger-count").textContent = `${count(matching)} of ${count(LEDGER.rows)} numbers.`;
     body.replaceChildren();
