@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book test lab data lint test-book test-wheel test-lowest benchmark sweep
+.PHONY: book test lab data lint test-book test-wheel test-lowest benchmark sweep evidence
 
 book: $(READY)
 	$(BIN)/cpue book .
@@ -37,6 +37,9 @@ benchmark: $(READY)
 
 sweep: $(READY)
 	$(BIN)/python tests/benchmark/sweep.py
+
+evidence: $(READY)
+	PYTHONPATH=tests $(BIN)/python -m evidence
 
 $(READY): pyproject.toml uv.lock
 	@$(PYTHON) -c 'import sys; sys.exit("cpue needs Python 3.11 or later." if sys.version_info < (3, 11) else 0)'
