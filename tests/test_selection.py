@@ -152,7 +152,7 @@ def test_the_final_model_pools_if_it_must_and_so_does_all_that_refits_it():
     sets = survey(0)[0]
     recipe = cpue.load_recipe(recipe_of("WP-14"), index={"limits": "bootstrap", "replicates": 20})
     analysis = cpue.fit(sets, recipe)
-    assert "a pooled one was used" in warning(analysis, "cannot be fitted in the final model")
+    assert "a pooled one was used" in warning(analysis, "or in the final model")
     pooled = cpue.fit(sets, with_given_terms(analysis, dispersion="pooled"))
     pd.testing.assert_frame_equal(analysis.index[["index", "cv"]], pooled.index[["index", "cv"]])
     assert analysis.index["ucl"].count() == analysis.index["index"].count()

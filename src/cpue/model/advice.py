@@ -4,6 +4,7 @@ import json
 import re
 from typing import Any
 
+from cpue.errors import quoted
 from cpue.model.rows import Rows
 from cpue.survey.recipe import Recipe
 
@@ -23,7 +24,7 @@ def to_term(recipe: Recipe, name: str, **keys: object) -> Changes:
     return {"terms": {name: recipe.terms[name].model_dump(exclude_defaults=True) | keys}}
 
 
-def merging(recipe: Recipe, rows: Rows, name: str) -> Changes:
+def _merging(recipe: Recipe, rows: Rows, name: str) -> Changes:
     """Join a factor's levels with no positive sets, or only those, to the level most like them."""
     shares = rows.share_by_level(name)
     mixed = sorted((level for level in shares if 0 < shares[level] < 1), key=shares.__getitem__)
@@ -32,13 +33,26 @@ def merging(recipe: Recipe, rows: Rows, name: str) -> Changes:
         if share in (0, 1) and mixed:
             partner = mixed[-1] if share else mixed[0]
             groups.setdefault(partner, [partner]).append(level)
-    if not groups or (len(mixed) == 1):
+    if not groups or len(mixed) == 1:  # one level is no factor
         return {}
     merge = dict(recipe.terms[name].merge or {})
     for partner, levels in groups.items():
         members = [member for level in levels for member in merge.pop(level, [level])]
         merge[f"{partner} and others"] = members
     return to_term(recipe, name, merge=merge)
+
+
+def merge_advice(rows: Rows, recipe: Recipe, terms: list[str], random: list[str]) -> str:
+    fitted = rows.usable(terms + random)
+    if not len(fitted) or not fitted.separating_levels(terms):
+        return ""
+    gaps = [
+        quoted(name) for name in dict.fromkeys(terms + random) if not rows.terms[name].known.all()
+    ]
+    advice = " Merge such levels with others, or filter their sets out."
+    if merges := joined(*(_merging(recipe, fitted, term) for term in terms)):
+        advice += f" For example, try {in_words(merges)}."
+    return f"{advice} Sets that lack {' or '.join(gaps)} do not count." if gaps else advice
 
 
 def in_words(changes: Changes) -> str:
