@@ -2,44 +2,59 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
-_CPUE = "(index|indices|cpue|abundance|rate|catchrate)"
-_MODELLED = "(lo|dl|deltalognormal|delta|std|stand|standardi[sz]ed|est|estimated|model|predicted)"
-_SCALED = "(scaled|relative|rel|normali[sz]ed)"
-_LIMIT = "(95)?(ci|cl|b|bound|limit|conf(idence)?(limit|interval|bound)?)?(95|0)?"
-_LOWER, _UPPER = (
-    f"(new|95)?((lower|low){_LIMIT}|l(ci|cl|b|l|95)(95|0)?|lwr|cil(ow|ower)?)",
-    (f"(new|95)?((upper|high|up){_LIMIT}|u(ci|cl|b|l|95)(95|0)?|upr|ci(u|upper|high))"),
+_CPUE = "(index(ofabundance|value)?|indices|cpue(index)?|abundance(index)?|rate|catchrate)"
+_MODELLED = (
+    "(lo|dl|deltalognormal|deltaglm|delta|glmm?|std|stand|standardi[sz]ed|est|estimated"
+    "|model(l?ed)?|predicted)"
 )
-_POSITIVE = "pos(itive)?s?(sets|obs|observations|stations)?"
+_SCALED = "((mean|re)?scaled|relative|rel|normali[sz]ed)"
+_OF_INDEX = f"({_MODELLED}?{_CPUE}|{_MODELLED})"
+_LEVEL = "(80|90|95|99)?"
+_INTERVAL = "(ci|cl|b|bounds?|limits?|interval|conf(idence)?(limits?|int(erval)?|bounds?)?)"
+_LIMIT = f"{_LEVEL}{_INTERVAL}?{_LEVEL}"
+_LOWER, _UPPER = (
+    f"(new|asymp|{_OF_INDEX})?{_LIMIT}({words}|{letter}(ci|cl|b|l|95)|(?<=ci){letter}){_LIMIT}0?"
+    for words, letter in (("lower|low|lwr", "l"), ("upper|high|up|upr", "u"))
+)
+_SETS = "(obs|observations|sets|stations|sites|samples|trips|tows|hauls)"
+_COUNT = "(n|no|num|number|total)(of)?"
+_POSITIVE = f"(pos(itive)?s?{_SETS}?|{_SETS}(pos(itive)?|withcatch))"
+_SE = "(sem?|std?err(or)?|standarderror)"
 
-# Tried in order. A second pattern in a line is how scanning misreads the first.
+# Tried in order. `lolndex` and `ccv` are how scanning misreads LoIndex and CV.
 ROLES = {
-    "year": "(survey|fishing|sampling)?(year|yr)s?",
-    "n": "n|(n|no|num|number|total)(of)?(obs|observations|sets|stations|sites|samples|trips|tows|"
-    "hauls)"
-    "|sets|stations|samples|samplesize|totaln",
-    "positives": f"(obs|n|no|num|number)?(of)?{_POSITIVE}|positiven",
-    "frequency": "(nominal|obs|observed)?(freq|frequency(ofoccurrence)?|ppos|ppt|occurrence"
-    f"|(prop|proportion|percent|pct)(of)?{_POSITIVE})",
-    "nominal_cv": "nominalcv|cvnominal",
-    "nominal": f"(absolute|{_SCALED})?(nominal|nom|obs|ob|observed|mean)(std|{_CPUE})|"
-    f"(absolute)?nominal",
+    "year": "(survey|fishing|sampling|calendar)?(year|yr)s?",
+    "n": f"n|{_COUNT}{_SETS}|(?!obs$){_SETS}(sampled|n)?|samplesize|totaln",
+    "positives": f"(obs|{_COUNT})?{_POSITIVE}|positiven",
+    "frequency": "(nominal|obs|observed)?(freq|frequency(ofoccurrence)?|ppos|ppt|proportion"
+    f"|(percent|pct)?occurrence|(prop|proportion|percent(age)?|pct)(of)?{_POSITIVE})",
+    "nominal_cv": f"nominal{_CPUE}?cv|cvnominal",
+    "nominal": f"(absolute|{_SCALED})?((nominal|nom|obs|ob|observed|raw|mean)(std|{_CPUE})"
+    f"|nominal|observed)|(arithmetic)?mean|{_CPUE}nominal",
     "scaled_lcl": f"{_SCALED}{_LOWER}",
     "scaled_ucl": f"{_SCALED}{_UPPER}",
-    "scaled": f"{_SCALED}{_MODELLED}?{_CPUE}?|{_CPUE}{_SCALED}",
-    "index": f"(absolute)?({_MODELLED}?{_CPUE}|standardi[sz]ed)|estimate|est|(stdwt)?yhat|lolndex",
-    "cv": "(index)?cv(annual|index|percent|pct)?|coefficientofvariation|ccv",
-    "se": "se|stderr(or)?|standarderror",
+    "scaled": f"{_SCALED}{_MODELLED}?{_CPUE}?|{_OF_INDEX}{_SCALED}",
+    "index": f"(absolute)?({_MODELLED}?{_CPUE}|standardi[sz]ed)|{_CPUE}{_MODELLED}|estimate|est"
+    "|lsmeans?|(stdwt)?yhat|lolndex",
+    "cv": f"{_SCALED}?{_OF_INDEX}?cv(annual|(of)?index|percent|pct)?"
+    "|coef+(icient)?(of)?var(iation)?|[pr]se|ccv",
+    "se": f"{_SCALED}?{_OF_INDEX}?{_SE}((of)?index)?",
+    "log_se": f"(log|ln)(scale|space)?{_SE}|{_SE}(of|on)?(log|ln)(scale|space|{_CPUE})?",
     "lcl": _LOWER,
     "ucl": _UPPER,
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in ROLES.items()}
 _LOOKALIKES = str.maketrans("νсх", "ncx")
+_SIGNS = {r"% ?(?=pos|occ)": "percent", r"\b2\.5 ?%": "lower", r"\b97\.5 ?%": "upper"}
 
 
+@lru_cache(maxsize=100_000)
 def role_of(heading: str) -> str | None:
-    text = heading.casefold().translate(_LOOKALIKES).replace("% pos", "percent pos")
+    text = heading.casefold().translate(_LOOKALIKES)
+    for sign, word in _SIGNS.items():
+        text = re.sub(sign, word, text)
     # What stands in brackets is usually the units, but may be the name: "Samples (N)".
     for candidate in (text, re.sub(r"\(.*?\)", "", text)):
         letters = re.sub(r"[\W_]", "", candidate)

@@ -27,8 +27,9 @@ _FAR, _ALIKE, _ENOUGH_YEARS = 2, 1.5, 5
 @dataclass(frozen=True)
 class _Trial:
     convention: Convention
-    checks: list[Check]
-    anchors: tuple[Number, ...] = ()  # the limits that gave z, where it is not a usual one
+    # Where z is not a usual one: the interval that the limits leave it, and the two that bound it.
+    z: Span | None = None
+    anchors: tuple[Number, ...] = ()
 
 
 def read_limits(table: IndexTable, pair: Pair) -> list[Reading]:
@@ -75,16 +76,7 @@ def _trials(table: IndexTable, shapes: list[Convention], pair: Pair) -> Iterator
     by_year = [
         replace(s, t_from=count) for count in ("n", "positives") if table[count] for s in shapes
     ]
-    half = len(table[pair[0]].keys() | table[pair[1]].keys()) / 2
-    for convention in usual + by_year:
-        checks, failing = [], set()
-        for check in limit_checks(table, convention, pair):
-            checks.append(check)
-            failing |= failing_years([check])
-            if len(failing) > half:
-                break
-        else:
-            yield _Trial(convention, checks)
+    yield from map(_Trial, usual + by_year)
     for shape in shapes:
         implied = _implied_z(table, shape, pair[0], -1) | _implied_z(table, shape, pair[1], 1)
         held = zip(implied, most_shared(list(implied.values())), strict=True)
@@ -96,23 +88,34 @@ def _trials(table: IndexTable, shapes: list[Convention], pair: Pair) -> Iterator
         low, high = sorted((implied[floor].low, implied[ceiling].high))
         if low > 0:
             z = Span((low + high) / 2, low, high)
-            convention = replace(shape, z=z.value)
-            yield _Trial(
-                convention, list(limit_checks(table, convention, pair, z)), (floor, ceiling)
-            )
+            yield _Trial(replace(shape, z=z.value), z, (floor, ceiling))
+
+
+def _best(
+    table: IndexTable, shapes: list[Convention], pair: Pair
+) -> tuple[_Trial, list[Check]] | None:
+    """The first convention that fits every year, or else the one that misses the fewest."""
+    best, fewest = None, len(table.printed.years) // 2 + 1
+    for trial in _trials(table, shapes, pair):
+        checks, failing = [], set[str]()
+        for check in limit_checks(table, trial.convention, pair, trial.z):
+            checks.append(check)
+            failing |= failing_years([check])
+            if len(failing) == fewest:
+                break
+        if checks and len(failing) < fewest:
+            best, fewest = (trial, checks), len(failing)
+        if not fewest:
+            break
+    return best
 
 
 def _by_convention(table: IndexTable, shapes: list[Convention], pair: Pair) -> Reading | None:
-    """The first convention that fits every year, or else the one that misses the fewest."""
-    best, fewest = None, math.inf
-    for trial in _trials(table, shapes, pair):
-        if trial.checks and (failing := len(failing_years(trial.checks))) < fewest:
-            best, fewest = trial, failing
-            if not failing:
-                break
-    if best is None or not holds(best.checks):
+    found = _best(table, shapes, pair)
+    if found is None or not holds(found[1]):
         return None
-    convention, missed = best.convention, misses(best.checks)
+    best, checks = found
+    convention, missed = best.convention, misses(checks)
     if missed and all(map(is_slight, missed)):
         # Each year may have a t of its own, from degrees of freedom that are not printed.
         any_t = limit_checks(table, replace(convention, t_from=None), pair, _LARGE_SAMPLE_T)
@@ -121,7 +124,7 @@ def _by_convention(table: IndexTable, shapes: list[Convention], pair: Pair) -> R
     reading = Reading(cv_scale=convention.cv_scale if convention.spread == "cv" else None)
     reading.results += [
         replace(check, inputs=[*check.inputs, *best.anchors])
-        for check in best.checks
+        for check in checks
         if check.target not in best.anchors
     ]
     reading.results += [

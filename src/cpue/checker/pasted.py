@@ -1,87 +1,216 @@
-"""An index table as text copied from a PDF or from Markdown."""
+"""An index table as text copied from a PDF, with only spaces between its cells."""
 
 import re
-from collections.abc import Callable
+from collections import Counter
+from dataclasses import dataclass
 from itertools import pairwise
 
-from cpue.audit.headings import role_of
-from cpue.reading.files import Grid, text_grid
-from cpue.reading.numbers import MISSING
+import pandas as pd
 
-_CELL = re.compile(r"[<+−-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?%?")
-_MARKUP = re.compile(r"</?(b|i|em|strong|sub|sup)>|\*\*")
-_RULE = re.compile(r"(?m)^([ \t|:+=-]*[-=]{3}[ \t|:+=-]*|```\w*)$")
+from cpue.checker.cells import Kind, is_blank, is_number, kind_of, parted, year_of
+from cpue.checker.heading_search import (
+    NEARLY_AS_CHEAP,
+    Namer,
+    Words,
+    is_prose,
+    split_headings,
+    words_of,
+)
+from cpue.errors import listed, quoted
+from cpue.reading.tables import Table
+
 _FROM_THE_MODEL = {"index", "scaled", "cv", "se", "lcl", "ucl"}
-_MOST_HEADING_LINES = 12
-
-Namer = Callable[[str], str | None]
+_RANGE_DASH = re.compile(r"(?<=\d) [-–—] (?=[\d.−-]*\d)")
 
 
-def pasted_grid(text: str, source: str, role: Namer = role_of) -> tuple[Grid, list[str]]:
-    """The grid, and a note for each row whose cells could not be placed."""
-    text = _RULE.sub("", _MARKUP.sub("", text).replace("<br>", " "))
-    lines = dict(enumerate(text.split("\n"), start=1))
-    rows = {n: line.split() for n, line in lines.items() if _is_spaced_row(line)}
-    delimited = sum(bool(re.search(r"\d.*[\t;|]|[\t;|].*\d", line)) for line in lines.values())
-    if len(rows) <= delimited or max(map(len, rows.values()), default=0) < 2:
-        return _with_joined_header(text_grid(text, source)), []
+@dataclass(frozen=True)
+class _Cell:
+    text: str
+    start: int
+    end: int
 
-    width = max(map(len, rows.values()))
-    above = [n for n, line in lines.items() if n < min(rows) and line.strip()][
-        -_MOST_HEADING_LINES:
+
+Rows = dict[int, list[_Cell]]
+
+
+def _cells(line: str) -> list[_Cell]:
+    """A row is a year and its numbers, perhaps after the name of a series. Otherwise no cells."""
+    start = re.match(r"(\D*\s)?(\S+)", line)
+    if not start or not year_of(start[2]):
+        return []
+    rest = [
+        _Cell(found[0], *found.span())
+        for found in re.finditer(r"\S+", " " * start.end() + parted(line[start.end() :]))
     ]
-    options = [
-        _headings(" ".join(lines[n] for n in above[start:]).split(), role)
-        for start in range(len(above))
+    numbers = sum(is_number(cell.text) or is_blank(cell.text) for cell in rest)
+    label = (start[1] or "").strip()
+    if numbers <= len(rest) / 2 or (label and (numbers < 2 or is_prose(label))):
+        return []
+    named = [_Cell(label, line.index(label), line.index(label) + len(label))] if label else []
+    return [*named, _Cell(start[2], *start.span(2)), *rest]
+
+
+def _rejoined(lines: dict[int, str]) -> dict[int, str]:
+    """Some viewers copy each cell to a line of its own."""
+    joined, row = {}, None
+    for number, line in lines.items():
+        if (
+            row
+            and not year_of(line.strip())
+            and (is_number(line.strip()) or is_blank(line.strip()))
+        ):
+            joined[row] += f" {line.strip()}"
+        else:
+            joined[number], row = line, number if year_of(line.strip()) else None
+    return joined
+
+
+def pasted_tables(text: str, source: str, role: Namer) -> list[Table]:
+    """The likeliest readings of the text; none if its cells are parted by more than spaces."""
+    lines = {n: line for n, line in enumerate(text.split("\n"), start=1) if line.strip()}
+    outside_brackets = (re.sub(r"[(\[].*?[)\]]", "", line).strip() for line in lines.values())
+    delimited = sum(bool(re.search(r"\d", s) and re.search(r"[\t;|]", s)) for s in outside_brackets)
+    if not delimited and not any(map(_cells, lines.values())):
+        lines = _rejoined(lines)
+    rows = {n: cells for n, line in lines.items() if (cells := _cells(line))}
+    if len(rows) <= 2 * delimited:
+        return []
+
+    above = [line for n, line in lines.items() if n < min(rows) and not year_of(line.split()[0])]
+    rows, notes = _first_table(lines, rows, above, role)
+    # A dash between two numbers is a blank cell, or else it joins two limits.
+    undashed = {n: _cells(_RANGE_DASH.sub("   ", lines[n])) for n in rows}
+    dashed = sum(undashed[n] != rows[n] for n in rows) > len(rows) / 2
+    readings = [
+        (cost, headings, cells)
+        for each in ([rows, undashed] if dashed else [rows])
+        for cost, headings, cells in _readings(each, above, role)
     ]
-    # Words may trail the headings, but only if every heading is known, so that none can be shifted.
-    fitting = [
-        option[:width]
-        for option in options
-        if len(option) == width or (len(option) > width and all(map(role, option[:width])))
-    ]
-    numbered = ["Year", *map(str, range(2, width + 1))]
-    header = max(fitting, key=lambda names: sum(map(bool, map(role, names))), default=numbered)
-    # Spaces do not show which cells are blank. Those before the model's columns never are.
-    safe = next((i for i, name in enumerate(header) if role(name) in _FROM_THE_MODEL), 1)
-    notes = [
-        f"{source}, row {n}: fewer cells than headings, so {' '.join(row[safe:])} could not be "
-        "placed and is not checked. Write - in the blank cells."
-        for n, row in rows.items()
-        if safe < len(row) < width
-    ]
-    placed = {n: row if len(row) == width else row[:safe] for n, row in rows.items()}
-    return Grid(source, {min(rows) - 1: header, **placed}), notes
+    cheapest = min(cost for cost, _, _ in readings)
+    tables = []
+    for cost, headings, texts in sorted(readings, key=lambda reading: reading[0]):
+        if cost <= cheapest + NEARLY_AS_CHEAP:
+            placed, unplaced = _placed(texts, headings, role)
+            frame = pd.DataFrame(placed.values(), list(placed), list(headings), dtype=object)
+            seen = [] if any(headings[1:]) else [_unsplit(above, len(headings))]
+            said = [f"{source}{note}" for note in (*seen, *notes, *unplaced)]
+            tables.append(Table(source, frame, notes=said))
+    return tables
 
 
-def _is_spaced_row(line: str) -> bool:
-    year, *cells = line.split() or [""]
-    numbers = sum(bool(_CELL.fullmatch(cell)) or cell.casefold() in MISSING for cell in cells)
-    return bool(re.fullmatch(r"(18|19|20|21)\d\d\*?", year)) and numbers >= max(
-        len(cells) - 1, min(len(cells), 2)
-    )
+def _unsplit(above: list[str], width: int) -> str:
+    seen = listed(quoted(" ".join(line.split())) for line in above[-2:]) or "no line"
+    return f": found no {width} headings in what stands above the numbers ({seen})."
 
 
-def _headings(words: list[str], role: Namer) -> list[str]:
-    """Split a line of words into headings, taking the longest known one each time."""
-    headings = []
-    while words:
-        size = next(
-            (size for size in range(min(len(words), 6), 1, -1) if role(" ".join(words[:size]))), 1
-        )
-        headings.append(" ".join(words[:size]))
-        words = words[size:]
-    return headings
+def _first_table(
+    lines: dict[int, str], rows: Rows, above: list[str], role: Namer
+) -> tuple[Rows, list[str]]:
+    """The rows up to any other table's headings, and what is left out."""
+    repeated = set(map(words_of, above))
+    others = {
+        n: line.strip()
+        for n, line in lines.items()
+        if n > min(rows) and n not in rows and words_of(line) not in repeated
+        if not line.strip().isdecimal()  # a page number, or a year with no cells
+    }
+    notes = []
+    for n, line in others.items():
+        later = [row for row in rows if row > n]
+        words = words_of(line)
+        if later and len(words) > 2 and "year" in map(role, words[:3]) and not is_prose(line):
+            notes.append(
+                f": rows {n} to {later[-1]} are a table with other headings, and are not checked. "
+                "Give it a file of its own."
+            )
+            rows = {row: cells for row, cells in rows.items() if row < n}
+            others = {row: text for row, text in others.items() if row < n}
+            break
+    # A line above the first row that is mostly numbers is a row whose year could not be read.
+    others |= {
+        n: line.strip()
+        for n, line in lines.items()
+        if n < min(rows) and len(re.findall(r"\d[.,]\d+(?!\S)", line)) > 1
+    }
+    if others:
+        shown = listed((f"{n} ({quoted(line[:30])})" for n, line in sorted(others.items())), 5)
+        notes.append(f": left out row {shown}, for want of a year followed by numbers.")
+    return rows, notes
 
 
-def _with_joined_header(grid: Grid) -> Grid:
-    """A heading that wrapped onto a second row, as in `Standardized` over `Index`."""
-    numbers = list(grid.rows)
-    for first, second in pairwise(numbers[:_MOST_HEADING_LINES]):
-        top, under = grid.rows[first], grid.rows[second]
-        is_header = sum(bool(role_of(cell)) for cell in top) > 1
-        if is_header and len(top) == len(under) and not re.search(r"\d", "".join(under)):
-            joined = [f"{a.strip()} {b.strip()}".strip() for a, b in zip(top, under, strict=True)]
-            rows = {n: joined if n == first else row for n, row in grid.rows.items() if n != second}
-            return Grid(grid.source, rows, delimiter=grid.delimiter)
-    return grid
+def _readings(
+    rows: Rows, above: list[str], role: Namer
+) -> list[tuple[float, Words, dict[int, list[str]]]]:
+    cells = _aligned(rows) or {n: [cell.text for cell in row] for n, row in rows.items()}
+    if any(not year_of(row[0]) for row in cells.values()):  # a series is named on its first row
+        cells = {n: ["", *row] if year_of(row[0]) else row for n, row in cells.items()}
+    lengths = Counter(map(len, cells.values()))
+    readings = []
+    # The longest row may have a stray cell, and the commonest may have blank ones.
+    for width in {max(lengths), max(lengths, key=lambda length: (lengths[length], length))}:
+        full = [row for row in cells.values() if len(row) == width]
+        kinds: list[Kind] = [kind_of(column) for column in zip(*full, strict=True)]
+        longer = sum(count for length, count in lengths.items() if length > width)
+        ways = split_headings(above, kinds, role) or [(1e6 - width, ("",) * width)]
+        readings += [(cost + 0.4 * longer, headings, cells) for cost, headings in ways]
+    return readings
+
+
+def _aligned(rows: Rows) -> dict[int, list[str]] | None:
+    """Where the text keeps the page's layout, a cell's place shows its column, blanks and all."""
+    gaps = [b.start - a.end for row in rows.values() for a, b in pairwise(row)]
+    if sum(gap > 1 for gap in gaps) < 0.7 * len(gaps):
+        return None
+    columns: list[range] = []
+    for cell in sorted((cell for row in rows.values() for cell in row), key=lambda c: c.start):
+        if columns and cell.start < columns[-1].stop:
+            columns[-1] = range(columns[-1].start, max(columns[-1].stop, cell.end))
+        else:
+            columns.append(range(cell.start, cell.end))
+    placed = {}
+    for n, row in rows.items():
+        found = [[cell.text for cell in row if cell.start in column] for column in columns]
+        if max(map(len, found)) > 1:
+            return None
+        placed[n] = ["".join(texts) for texts in found]
+    # Rows that have slipped sideways, as after a page break, show it in their years.
+    years = {next(cell.start for cell in row if year_of(cell.text)) for row in rows.values()}
+    return placed if len(years) == 1 else None
+
+
+def _placed(
+    rows: dict[int, list[str]], headings: Words, role: Namer
+) -> tuple[dict[int, list[str]], list[str]]:
+    """Spaces do not show which cells are blank. Those before the model's columns never are."""
+    width = len(headings)
+    full = [row for row in rows.values() if len(row) == width]
+    kinds = [kind_of(column) for column in zip(*full, strict=True)]
+    years = [i for i, heading in enumerate(headings) if role(heading) == "year"]
+    starts = [0, *years[1:]]
+    placed, notes = {}, []
+    for n, row in rows.items():
+        cuts = [0, *[i for i, cell in enumerate(row) if year_of(cell)][1 : len(starts)], len(row)]
+        blocks = [row[start:end] for start, end in pairwise(cuts)]
+        cells, lost = [], []
+        for (start, end), block in zip(
+            pairwise([*starts, width]), [*blocks, *[[]] * width], strict=False
+        ):
+            safe = len(block)
+            if safe != end - start:
+                doubtful = (
+                    i
+                    for i, cell in enumerate(block[: end - start])
+                    if role(headings[start + i]) in _FROM_THE_MODEL
+                    or (kinds[start + i] == "counts" and kind_of([cell]) == "decimals")
+                    or (len(block) > end - start and "years" in kinds[start : start + i])
+                )
+                safe = next(doubtful, min(safe, end - start))
+            cells += block[:safe] + [""] * (end - start - safe)
+            lost += [cell for cell in block[safe:] if not is_blank(cell)]
+        placed[n] = row if len(row) == width else cells
+        if lost and len(row) != width:
+            notes.append(
+                f", row {n}: {len(row)} cells under {width} headings, so {' '.join(lost)} could "
+                "not be placed and is not checked. Give each column one cell, with - for a blank."
+            )
+    return placed, notes

@@ -1,12 +1,15 @@
 """`cpue check`: the ledger's rules on anyone's index table."""
 
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
 from cpue.audit.ledger import Entry, judge
+from cpue.checker.advice import flags, guesses, refusal
 from cpue.checker.confidence_limits import read_limits
 from cpue.checker.conventions import (
     cv_scales,
@@ -16,10 +19,12 @@ from cpue.checker.conventions import (
     read_signs,
 )
 from cpue.checker.questions import questions
-from cpue.checker.user_table import read_user_table
-from cpue.errors import listed, quoted
+from cpue.checker.sheet import Sheet, open_sheets
+from cpue.checker.user_table import UserTable, chosen_roles, user_tables
+from cpue.errors import InputError
 
 _NO_RULE = "No other number in the table implies it."
+_ROWS_FOR_A_GUESS = 10
 
 
 @dataclass(frozen=True)
@@ -28,13 +33,53 @@ class Review:
     conclusions: list[str]
     warnings: list[str]
 
+    @property
+    def fit(self) -> tuple[int, int, int]:
+        """How well the numbers bear out the reading of the headings."""
+        counts = Counter(entry.status for entry in self.entries)
+        return counts["agrees"] - counts["differs"], -counts["differs"], -len(self.warnings)
+
 
 def review(
     source: Path | pd.DataFrame, mapped: Mapping[str, str], by: list[str] | None, sheet: str | None
 ) -> Review:
-    given = read_user_table(source, mapped, by, sheet)
-    roles = listed((f"{quoted(heading)} as {role}" for role, heading in given.roles.items()), 20)
-    result = Review([], [f"Read {roles}."], list(given.notes))
+    name = source.name if isinstance(source, Path) else "table"
+    sheets = open_sheets(source, mapped, sheet)
+    options = user_tables(sheets[0], mapped, by)
+    for other in sheets[1:]:
+        with suppress(InputError):
+            options += user_tables(other, mapped, by)
+    if not options:
+        raise InputError(_advice(sheets[0], mapped, by))
+    reviews = [(given, _reviewed(given, name)) for given in options]
+    taken, best = max(reviews, key=lambda pair: pair[1].fit)
+    for given, result in reviews:
+        if given.sheet is not taken.sheet and result.fit == best.fit:
+            first, second = (flags(each.sheet, each.series[0].roles) for each in (taken, given))
+            if first != second:
+                best.warnings.append(
+                    "The headings can be read in another way, and the numbers do not tell which is "
+                    f"right. For the other, give {second}"
+                )
+                break
+    return best
+
+
+def _advice(sheet: Sheet, mapped: Mapping[str, str], by: list[str] | None) -> str:
+    top = replace(
+        sheet, table=replace(sheet.table, frame=sheet.table.frame.head(_ROWS_FOR_A_GUESS))
+    )
+    tried = []
+    for roles in guesses(sheet, chosen_roles(sheet, mapped)):
+        with suppress(InputError):
+            tried += [(_reviewed(given, "").fit[0], roles) for given in user_tables(top, roles, by)]
+    confirmed, best = max(tried, key=lambda pair: pair[0], default=(0, None))
+    return refusal(sheet, best, max(confirmed, 0))
+
+
+def _reviewed(given: UserTable, name: str) -> Review:
+    result = Review([], list(given.conclusions), list(given.notes))
+    unconfirmed = []
     for table in given.series:
         readings = [
             *read_signs(table),
@@ -46,19 +91,18 @@ def review(
         ]
         cv_scale = next((r.cv_scale for r in readings if r.cv_scale), cv_scales(table)[0])
         results = [each for reading in readings for each in reading.results]
-        entries = judge(given.name, table.printed, results, _NO_RULE)
-        warnings = [
-            *(w for reading in readings for w in reading.warnings),
-            *questions(table, cv_scale),
-        ]
+        entries = judge(name, table.printed, results, _NO_RULE)
+        warnings = [*(w for r in readings for w in r.warnings), *questions(table, cv_scale)]
         if all(entry.status == "unchecked" for entry in entries):
-            warnings.append(
-                "No number could be confirmed from the others, so this is no proof of soundness."
-            )
+            unconfirmed.append(table.printed.name)
         prefix = f"{table.printed.name}: " if len(given.series) > 1 else ""
         result.entries.extend(entries)
-        result.conclusions.extend(
-            prefix + line for reading in readings for line in reading.conclusions
-        )
+        result.conclusions.extend(prefix + line for r in readings for line in r.conclusions)
         result.warnings.extend(prefix + line for line in dict.fromkeys(warnings))
+    if unconfirmed:
+        prefix = f"{'; '.join(unconfirmed)}: " if len(unconfirmed) < len(given.series) else ""
+        result.warnings.append(
+            f"{prefix}No number could be confirmed from the others, so this is no proof of "
+            "soundness."
+        )
     return result

@@ -1,155 +1,186 @@
-"""Read anyone's index table: find its columns' roles and split it into series."""
+"""Read anyone's index table: give its columns their roles, and split its rows into series."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from cpue import limits
-from cpue.audit.headings import ROLES, role_of, roles_of
+from cpue.audit.headings import ROLES
 from cpue.audit.printed import PrintedTable, read_number
 from cpue.audit.rules.index import IndexTable
-from cpue.checker.pasted import pasted_grid
+from cpue.checker.cells import is_blank, is_number, unmarked, year_of
+from cpue.checker.layout import Group, layouts
+from cpue.checker.sheet import Sheet, plain
 from cpue.errors import InputError, listed, quoted, suggestion
 from cpue.reading.dates import read_dates
-from cpue.reading.files import decode, grids_of, is_text, read_bytes
-from cpue.reading.numbers import MISSING, cleaned, decimal_mark
-from cpue.reading.tables import Table, find_table, folded, tidy
+from cpue.reading.numbers import decimal_mark
+from cpue.reading.tables import Table, folded, tidy
 
-_SUMMARY_ROW = re.compile(r"(grand )?total|mean|average|sum|all( years)?|overall", re.IGNORECASE)
+Cells = dict[str, dict[str, str]]  # by year and heading
 
 
 @dataclass(frozen=True)
 class UserTable:
-    name: str
+    sheet: Sheet
     series: list[IndexTable]
-    roles: dict[str, str]
+    conclusions: list[str]
     notes: list[str]
 
 
-def _open(source: Path | pd.DataFrame, mapped: Mapping[str, str], sheet: str | None) -> Table:
-    if isinstance(source, pd.DataFrame):
-        return Table("The table", source)
-    named = {folded(heading): role for role, heading in mapped.items()}
-
-    def role(heading: str) -> str | None:
-        return named.get(folded(heading)) or role_of(heading)
-
-    content, notes = read_bytes(source), list[str]()
-    grids = []
-    if is_text(content):
-        grid, notes = pasted_grid(decode(content, str(source)), str(source), role)
-        grids = [grid] if grid.rows else []
-    table = find_table(
-        grids or grids_of(content, str(source)), lambda cell: bool(role(cell)), sheet
-    )
-    table.notes.extend(notes)
-    return table
-
-
-def _as_text(table: Table) -> Table:
-    """Distinct headings, and each cell's digits. A workbook keeps no trailing zeros."""
-
-    def text(cell: object) -> str:
-        if isinstance(cell, float):
-            return "" if np.isnan(cell) else np.format_float_positional(cell, trim="-")
-        return "" if cell is None else cleaned(cell)
-
-    frame = table.frame.astype(object).map(text)
-    headings = [heading or f"column {i + 1}" for i, heading in enumerate(table.headings)]
-    frame.columns = [
-        f"{heading} #{count + 1}" if (count := headings[:i].count(heading)) else heading
-        for i, heading in enumerate(headings)
-    ]
-    return Table(table.source, frame.loc[:, frame.ne("").any()], table.delimiter, table.notes)
-
-
-def _roles(table: Table, mapped: Mapping[str, str]) -> dict[str, str]:
+def chosen_roles(sheet: Sheet, mapped: Mapping[str, str]) -> dict[str, str]:
+    """The role that the user gave to each heading."""
     chosen = {}
-    for role, heading in mapped.items():
+    for role, name in mapped.items():
         if role not in ROLES:
             raise InputError(f"{quoted(role)} is not a column's role. {suggestion(role, ROLES)}")
-        by_position = heading.isdecimal() and 1 <= int(heading) <= len(table.headings)
-        chosen[role] = (
-            table.headings[int(heading) - 1] if by_position else str(table.column(heading).name)
+        by_position = name.isdecimal() and 1 <= int(name) <= len(sheet.positions)
+        heading = sheet.positions[int(name) - 1] if by_position else sheet.table.column(name).name
+        if heading in chosen:
+            raise InputError(f"{sheet.table.source}: {quoted(heading)} is given two roles.")
+        chosen[str(heading)] = role
+    return chosen
+
+
+def user_tables(sheet: Sheet, mapped: Mapping[str, str], by: list[str] | None) -> list[UserTable]:
+    """One for each way to group the columns; none if no year or no index is found."""
+    return [_read(sheet, groups, by) for groups in layouts(sheet, chosen_roles(sheet, mapped))]
+
+
+def _read(sheet: Sheet, groups: list[Group], by: list[str] | None) -> UserTable:
+    table = sheet.table
+    marks = {
+        heading: decimal_mark(table, heading, [unmarked(c).rstrip("% ") for c in cells])
+        for heading, cells in table.frame.to_dict("list").items()
+    }
+    found: list[tuple[Group, str, list[str], Cells]] = []
+    conclusions, naming = [], set()
+    for group in groups:
+        _refuse_words(table, group, marks)
+        roles = listed((f"{quoted(plain(h))} as {role}" for role, h in group.roles.items()), 20)
+        conclusions.append(f"Read {roles}.")
+        for label, names, cells in _series(sheet, group, by):
+            naming.update(names)
+            # A block of further years under the same headings carries on an earlier series.
+            for earlier, its_label, _, its_cells in found:
+                alike = _pattern(earlier) == _pattern(group) and its_label == label
+                if (
+                    alike
+                    and earlier.roles["year"] != group.roles["year"]
+                    and not cells.keys() & its_cells
+                ):
+                    twins = {heading: earlier.roles[role] for role, heading in group.roles.items()}
+                    for year, row in cells.items():
+                        its_cells[year] = {twins.get(h, h): cell for h, cell in row.items()}
+                    conclusions.append("The blocks of years side by side are read as one series.")
+                    break
+            else:
+                found.append((group, label, names, cells))
+
+    several = len({id(group) for group, *_ in found}) > 1
+    series: dict[str, IndexTable] = {}
+    for group, label, names, cells in found:
+        centre = group.roles.get("index") or group.roles["scaled"]
+        name = ", ".join(filter(None, [(group.name or centre) * several, label])) or "index"
+        name = f"{name}, {centre}" if name in series else name
+        series[name] = _index_table(name, cells, group.roles, names, marks)
+
+    notes = list(table.notes)
+    unused = [
+        f"{quoted(heading)} (column {sheet.positions.index(heading) + 1})"
+        for heading in dict.fromkeys(h for group in groups for h in group.others)
+        if heading not in naming and any(any(map(str.isdigit, c)) for c in table.frame[heading])
+    ]
+    if unused:
+        notes.append(
+            f"Nothing was checked in {listed(unused, 20)}. If a column has a role, give it with "
+            "--column ROLE=POSITION."
         )
-    roles = roles_of(h for h in table.headings if h not in chosen.values()) | chosen
-    for needed in (["year"], ["index", "scaled"]):
-        if not roles.keys() & needed:
-            raise InputError(
-                f"{table.source}: found no {needed[0]} column among "
-                f"{listed(map(quoted, table.headings))}. "
-                f"Name it by its heading or position, as in --column {needed[0]}=HEADING."
-            )
-    return roles
+    return UserTable(sheet, list(series.values()), list(dict.fromkeys(conclusions)), notes)
 
 
-def _series_columns(
-    table: Table, year: pd.Series, roles: dict[str, str], by: list[str] | None
-) -> list[str]:
-    """The columns that, with the year, name each row once; columns of words are tried first."""
-    frame = table.frame
-    others = [heading for heading in table.headings if heading not in roles.values()]
-    words = [h for h in others if frame[h].str.contains(r"[^\W\d]{2}").mean() > 0.5]
-    options = [[], *(list(c) for size in (1, 2, 3) for c in combinations(words[:8], size))]
-    for names in [[str(table.column(name).name) for name in by]] if by else options:
-        repeated = frame[names].map(folded).assign(**{"": year}).duplicated()
-        if not repeated.any():
-            return names
-    row = repeated.idxmax()
-    raise InputError(
-        f"{table.place(row, roles['year'])}: {year[row]} appears twice. If the table holds several "
-        "series, name the columns that tell them apart with --by."
-    )
+def _index_table(
+    name: str, cells: Cells, roles: dict[str, str], labels: list[str], marks: dict[str, str]
+) -> IndexTable:
+    counts = {roles.get("n"), roles.get("positives")}
+    printed = PrintedTable(name, cells, [roles["year"], *labels], lambda _, c: c in counts, marks)
+    return IndexTable(printed, roles)
 
 
-def read_user_table(
-    source: Path | pd.DataFrame, mapped: Mapping[str, str], by: list[str] | None, sheet: str | None
-) -> UserTable:
-    table = _open(source, mapped, sheet)
-    if len(table.frame) > limits.INDEX_TABLE_ROWS:
-        raise InputError(
-            f"{table.source}: more than the limit of {limits.INDEX_TABLE_ROWS:,} rows."
-        )
-    table = _as_text(table)
-    roles = _roles(table, mapped)
-    frame = table.frame[~table.frame[roles["year"]].str.fullmatch(_SUMMARY_ROW)].copy()
-    frame[roles["year"]] = frame[roles["year"]].str.rstrip("*†‡")
-    table = Table(table.source, frame, table.delimiter, table.notes)
-    years = pd.Series(read_dates(table, roles["year"])[:, 0], index=frame.index)
-    if years.isna().any() or years.empty:
-        raise InputError(
-            f"{table.place(years.isna().idxmax() if len(years) else 1, roles['year'])}: the year "
-            f"is missing."
-        )
-    years = years.astype(int).astype(str)
-    marks = {h: decimal_mark(table, h, [c.rstrip("%") for c in frame[h]]) for h in table.headings}
-    for role, heading in roles.items():
-        for row, text in frame[heading].items() if role != "year" else ():
-            if text.casefold() not in MISSING and not read_number(
-                ("", "", ""), text, False, marks[heading]
+def _pattern(group: Group) -> dict[str, str]:
+    return {role: folded(plain(heading)) for role, heading in group.roles.items()}
+
+
+def _refuse_words(table: Table, group: Group, marks: dict[str, str]) -> None:
+    for role, heading in group.roles.items():
+        for row, text in table.frame[heading].items() if role != "year" else ():
+            if not is_blank(text) and not read_number(
+                ("", "", ""), unmarked(text), False, marks[heading]
             ):
                 raise InputError(f"{table.place(row, heading)}: {quoted(text)} is not a number.")
 
-    names = _series_columns(table, years, roles, by)
-    counts = {roles.get("n"), roles.get("positives")}
-    groups: dict[tuple[str, ...], tuple[str, dict[str, dict[str, str]]]] = {}
-    for year, cells in zip(years, frame.to_dict("records"), strict=True):
-        label = ", ".join(tidy(cells[name]) for name in names) or "index"
-        groups.setdefault(tuple(folded(cells[name]) for name in names), (label, {}))[1][year] = (
-            cells
+
+def _series(
+    sheet: Sheet, group: Group, by: list[str] | None
+) -> Iterator[tuple[str, list[str], Cells]]:
+    """Each series' label, the columns that gave it, and its cells."""
+    table, heading = sheet.table, group.roles["year"]
+    given = [str(table.column(name).name) for name in by or []]
+    frame = table.frame[
+        list(
+            dict.fromkeys(
+                [*table.frame.columns.intersection([*group.roles.values(), *group.others]), *given]
+            )
         )
-    series = [
-        IndexTable(
-            PrintedTable(label, cells, [roles["year"], *names], lambda _, c: c in counts, marks),
-            roles,
-        )
-        for label, cells in groups.values()
     ]
-    return UserTable(
-        source.name if isinstance(source, Path) else "table", series, roles, table.notes
+    frame = frame[~frame[heading].map(is_blank) | frame.map(is_number).any(axis=1)].copy()
+    frame[heading] = [year_of(cell) or unmarked(cell) for cell in frame[heading]]
+    dates = read_dates(Table(table.source, frame, table.delimiter), heading)
+    years = pd.Series(dates[:, 0], index=frame.index)
+    if years.isna().any() or years.empty:
+        row = years.isna().idxmax() if len(years) else 1
+        raise InputError(f"{table.place(row, heading)}: the year is missing.")
+
+    words = [h for h in group.others if frame[h].str.contains(r"[^\W\d]").any()][:8]
+    for name in {*words, *given}:  # a series is often named only on its first row
+        frame[name] = frame[name].mask(frame[name] == "").ffill().fillna("")
+    names, labels = _labels(table, frame, years, given, words, heading)
+    series: dict[str, tuple[str, Cells]] = {}
+    for year, label, row in zip(years, labels, frame.to_dict("records"), strict=True):
+        cells = {name: unmarked(cell) for name, cell in row.items()}
+        series.setdefault(folded(label), (label, {}))[1][str(int(year))] = cells
+    for label, own in series.values():
+        yield label, names, own
+
+
+def _labels(
+    table: Table,
+    frame: pd.DataFrame,
+    years: pd.Series,
+    given: list[str],
+    words: list[str],
+    heading: str,
+) -> tuple[list[str], list[str]]:
+    """The columns that, with the year, name each row once, and each row's label."""
+
+    def repeats(labels: list[str]) -> pd.Series:
+        keys = zip(years, map(folded, labels), strict=True)
+        return pd.Series(list(keys), index=years.index).duplicated()
+
+    for names in [given] if given else (list(c) for n in range(4) for c in combinations(words, n)):
+        labels = [", ".join(map(tidy, row)) for row in frame[names].to_numpy()]
+        if not (repeated := repeats(labels)).any():
+            return names, labels
+    if not given and pd.api.types.is_integer_dtype(frame.index):
+        # One table under another: the years start again, after a title or an empty line.
+        rows = frame.index.to_series()
+        turns = years.diff() * years.diff().median() < 0
+        parts = rows.groupby((turns & (rows.diff() > rows.diff().min())).cumsum())
+        labels = [f"rows {own.iloc[0]} to {own.iloc[-1]}" for _, own in parts for _ in own]
+        if not repeats(labels).any():
+            return [], labels
+    row = repeated.idxmax()
+    raise InputError(
+        f"{table.place(row, heading)}: {years[repeated].iloc[0]:.0f} appears twice. If the table "
+        "holds several series, name the columns that tell them apart with --by."
     )

@@ -1,0 +1,60 @@
+"""What the cells of an index table hold: years, numbers, blanks, or several numbers at once."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Literal
+
+from cpue.reading.numbers import MISSING
+
+Kind = Literal["years", "counts", "decimals", "words", "blank"]
+
+_BLANK = MISSING | {"---", "−", "*", "**", "nd", "n.d.", "ns", "n.a.", "…", "..", "..."}
+_NUMBER = re.compile(r"(< ?)?[+−-]?[.,]?\d([\d.,'’]| \d{3})*([eE][+-]?\d+)?( ?%)?")
+_YEAR = re.compile(r"((?:18|19|20|21)\d\d)(?:[.,]0+|[/–-](\d\d|\d{4}))?")
+_FOOTNOTE = re.compile(r"(?<=[\d%])(?: ?[*†‡§¹²³ᵃᵇᶜ]+|[a-d])$")
+_BETWEEN_NUMBERS = re.compile(
+    r"[()\[\];±]|\+/-|,(?=\s)|\bto\b|(?<=[\d%])[-–—−](?=[\d.−-])"
+    r"|(?P<dash>(?<=\d) [-–—−] (?=[\d.−-]+[)\]]))"
+)
+
+
+def unmarked(cell: str) -> str:
+    """Without the mark of a footnote."""
+    return _FOOTNOTE.sub("", cell)
+
+
+def is_blank(cell: str) -> bool:
+    return cell.casefold() in _BLANK
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(unmarked(cell)))
+
+
+def year_of(cell: str) -> str | None:
+    """A season such as 1990/91 takes the year in which it starts."""
+    found = _YEAR.fullmatch(unmarked(cell))
+    if found and (not found[2] or str(int(found[1]) + 1).endswith(found[2])):
+        return found[1]
+    return None
+
+
+def parted(text: str) -> str:
+    """`0.68 (0.43-1.07)` with spaces for its punctuation, so that each number keeps its place."""
+    text = re.sub(r"(\.\d+),(?=[−-]?\d*\.\d)", r"\1 ", text)
+    return _BETWEEN_NUMBERS.sub(lambda found: " " * len(found[0]), text)
+
+
+def kind_of(cells: Iterable[str]) -> Kind:
+    filled = [cell for cell in cells if not is_blank(cell)]
+    kinds = Counter[Kind]()
+    for cell in filled:
+        whole = re.fullmatch(r"\d+([, ]\d{3})*([.,]0+)?", unmarked(cell)) and cell[:2] != "0,"
+        number: Kind = "counts" if whole else "decimals"
+        kinds["years" if year_of(cell) else number if is_number(cell) else "words"] += 1
+    most: Kind
+    for most in ("words", "years"):
+        if kinds[most] > len(filled) / 2:
+            return most
+    return "decimals" if kinds["decimals"] > len(filled) / 4 else "counts" if filled else "blank"

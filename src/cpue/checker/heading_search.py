@@ -1,0 +1,162 @@
+"""Split lines of words into one heading for each column, where only spaces part them.
+
+Every way of doing so has a cost, for words that are not known and for headings that do not suit
+their column's cells. The cheapest ways are kept, and the table's numbers choose among them.
+"""
+
+import heapq
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import product, takewhile
+from typing import NamedTuple
+
+from cpue.audit.headings import role_of
+from cpue.checker.cells import Kind
+
+Namer = Callable[[str], str | None]
+Words = tuple[str, ...]
+
+_UNKNOWN, _EACH_WORD, _REPEATED, _OFF_THE_BASELINE = 0.8, 0.3, 0.3, 0.6
+_WIDE_GAPS = 1.5  # saved by headings that end where the spaces are wide
+NEARLY_AS_CHEAP = 0.25
+_MOST_WAYS, _MOST_STEPS = 12, 4_000
+_MOST_LINES = 30
+_LONGEST_HEADING = {1: 9, 2: 4, 3: 3}  # words from each line, by the number of lines
+_PROSE = re.compile(r"^\W*(table|figure)\b|[a-z]{6}\.$|\b(and|the|for|from|are)\b", re.IGNORECASE)
+_SUITED: dict[str, dict[Kind, float]] = {
+    "year": {"years": 0},
+    "n": {"counts": 0, "years": 0.3},
+    "positives": {"counts": 0, "decimals": 0.4},
+}
+_MEASURED: dict[Kind, float] = {"decimals": 0, "counts": 0.4, "years": 1}
+
+
+@lru_cache(maxsize=100_000)
+def named_role(heading: str) -> tuple[str | None, str]:
+    """The role, and the words that name the series: `Gulf CV` is the cv of Gulf."""
+    if role := role_of(heading):
+        return role, ""
+    words = re.findall(r"[^\W_]+", re.sub(r"\(.*?\)", "", heading))
+    found = [
+        (role not in ("cv", "se"), size, role, " ".join(words[start : start + size]))
+        for size in range(1, min(len(words), 5))
+        for start in range(min(len(words), 9) - size + 1)
+        if (role := role_of(" ".join(words[:start] + words[start + size :]))) not in (None, "year")
+    ]
+    return min(found)[2:] if found else (None, "")
+
+
+def is_prose(line: str) -> bool:
+    return bool(_PROSE.search(re.sub(r"\(.*?\)", "", line).strip()))
+
+
+@lru_cache(maxsize=100_000)
+def words_of(line: str) -> Words:
+    """What stands in brackets or quotation marks is one word, unless it names both limits."""
+
+    def apart(found: re.Match[str]) -> str:
+        limits = role_of(found[1]), role_of(found[2])
+        return f" {found[1]} {found[2]} " if limits == ("lcl", "ucl") else found[0]
+
+    line = re.sub(r"[(\[]?\b(\w+) ?[,;/–-] ?(\w+)[)\]]?", apart, re.sub(r"±|\+/-", " ", line))
+    return tuple(word.strip('"') for word in re.findall(r'"[^"]*"|\([^()]*\)|[^\s(]+', line))
+
+
+@lru_cache(maxsize=100_000)
+def columns_of(heading: str) -> list[Words]:
+    """A heading names one column, but `95% CI` may name two."""
+    limits = f"{heading} lower", f"{heading} upper"
+    is_interval = re.search(r"(?i)\bc\.?[il]|conf|limit|interval", heading) and (
+        named_role(heading)[0] is None and named_role(limits[0])[0] in ("lcl", "scaled_lcl")
+    )
+    return [(heading,), limits] if is_interval else [(heading,)]
+
+
+@lru_cache(maxsize=100_000)
+def tokens(text: str) -> frozenset[str]:
+    return frozenset(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def _cost(heading: str, kind: Kind, before: Words, role: Namer) -> float:
+    own, name = (role(heading), "") if role(heading) else named_role(heading)
+    words = words_of(heading)
+    cost = float(len(words) - len(set(words)))
+    if own is None:
+        known = sum(bool(role(word)) for word in words)
+        return cost + _UNKNOWN + _EACH_WORD * len(words) + 0.5 * known + (kind == "years")
+    cost += 0 if kind == "blank" else _SUITED.get(own, _MEASURED).get(kind, 2)
+    if name and not any(tokens(name) in (tokens(h), tokens(named_role(h)[1])) for h in before):
+        cost += _UNKNOWN + _EACH_WORD * len(name.split())
+    block = takewhile(lambda earlier: role(earlier) != "year", reversed(before))
+    return cost + _REPEATED * ((own, name) in map(named_role, block))
+
+
+class _Rest(NamedTuple):
+    """The words that are still to be given to columns."""
+
+    lines: tuple[Words, ...]
+    longest: int  # the most words that a heading takes from one line
+    baseline: int = 0  # the line on which every heading should have a word
+
+
+def _starts(lines: Sequence[str], role: Namer) -> Iterator[tuple[float, _Rest]]:
+    """Runs of lines, read one after another or one above another, and the cost of the others."""
+    lines = [line.strip() for line in lines if not is_prose(line)][-_MOST_LINES:]
+    words = [words_of(line) for line in lines]
+    phrases = [tuple(re.split(r"\s{2,}", line)) for line in lines]
+    worth = [sum(0.5 if role(word) else 0.2 for word in line) for line in words]
+    for end in range(max(len(lines) - 2, 1), len(lines) + 1):
+        for start in range(end):
+            cost, count = sum(worth) - sum(worth[start:end]), end - start
+            yield cost, _Rest((sum(words[start:end], ()),), _LONGEST_HEADING[1])
+            yield cost - _WIDE_GAPS, _Rest((sum(phrases[start:end], ()),), 1)
+            for baseline in range(count) if count > 1 and count in _LONGEST_HEADING else ():
+                yield cost, _Rest(tuple(words[start:end]), _LONGEST_HEADING[count], baseline)
+                yield cost - _WIDE_GAPS, _Rest(tuple(phrases[start:end]), 1, baseline)
+
+
+def _steps(rest: _Rest, columns: int) -> Iterator[tuple[float, Words, _Rest]]:
+    """Each heading that could come next and leave enough words for the other columns."""
+    longest = rest.longest
+    for taken in product(*(range(min(len(line), longest) + 1) for line in rest.lines)):
+        cut = list(zip(rest.lines, taken, strict=True))
+        words = [word for line, n in cut for word in line[:n]]
+        after = tuple(line[n:] for line, n in cut)
+        unused = sum(map(len, after))
+        # Other things equal, headings are of even length, and an odd word goes with the earlier.
+        cost = (
+            _OFF_THE_BASELINE * (not taken[rest.baseline]) + 2e-3 * len(words) ** 2 + 1e-4 * unused
+        )
+        for new in columns_of(" ".join(words)) if words else ():
+            left = columns - len(new)
+            if 0 <= left <= 2 * unused and max(map(len, after)) <= longest * left:
+                yield cost, new, rest._replace(lines=after)
+
+
+def split_headings(
+    lines: Sequence[str], kinds: Sequence[Kind], role: Namer = role_of
+) -> list[tuple[float, Words]]:
+    """The cheapest ways that differ in their roles, with their costs; none if words are too few."""
+    queue: list[tuple[float, Words, _Rest]] = [(c, (), rest) for c, rest in _starts(lines, role)]
+    heapq.heapify(queue)
+    visits: dict[tuple[int, _Rest], set[tuple[str | None, ...]]] = defaultdict(set)
+    ways: dict[tuple[str | None, ...], tuple[float, Words]] = {}
+    steps, dearest = 0, math.inf
+    while queue and queue[0][0] <= dearest and steps < _MOST_STEPS and len(ways) < _MOST_WAYS:
+        cost, headings, rest = heapq.heappop(queue)
+        roles = tuple(role(heading) or named_role(heading)[0] for heading in headings)
+        columns = kinds[len(headings) :]
+        earlier = visits[len(columns), rest]
+        if not columns:
+            ways.setdefault(roles, (cost, headings))
+            dearest = min(dearest, cost + NEARLY_AS_CHEAP)
+        elif roles not in earlier and len(earlier) < _MOST_WAYS / 2:
+            earlier.add(roles)
+            steps += 1
+            for more, new, after in _steps(rest, len(columns)):
+                more += sum(_cost(h, columns[i], headings, role) for i, h in enumerate(new))
+                heapq.heappush(queue, (cost + more, headings + new, after))
+    return list(ways.values())

@@ -1,0 +1,177 @@
+"""Open an index table of any form as text, with one heading and one number to a column."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cpue import limits
+from cpue.audit.headings import role_of
+from cpue.checker.cells import Kind, is_blank, is_number, kind_of, parted, year_of
+from cpue.checker.heading_search import Namer, named_role, split_headings
+from cpue.checker.pasted import pasted_tables
+from cpue.errors import InputError, listed
+from cpue.reading.files import Grid, decode, grids_of, is_text, read_bytes, text_grid
+from cpue.reading.numbers import cleaned
+from cpue.reading.tables import Table, find_table, folded
+
+_MARKUP = re.compile(r"</?(b|i|em|strong|sub|sup)>|\*\*(?=\w)|(?<=[\w)%.])\*\*")
+_RULE = re.compile(r"(?m)^([ \t|:+=_─-]*[-=_─]{3}[ \t|:+=_─-]*|```\w*)$")
+_SUMMARY = re.compile(
+    r"(?i)((grand )?totals?|mean|median|average|sum|all( years)?|overall)(\W+\d{4}\W\d+\W*|:)?"
+)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    table: Table
+    kinds: dict[str, Kind]
+    # The headings as `--column` counts them: the further parts of a split cell come last.
+    positions: list[str]
+
+
+def plain(heading: str) -> str:
+    """Without the number that tells repeated headings apart."""
+    return re.sub(r" #\d+$", "", heading)
+
+
+def open_sheets(
+    source: Path | pd.DataFrame, mapped: Mapping[str, str], sheet: str | None
+) -> list[Sheet]:
+    """One reading, or for pasted text the few that its headings allow."""
+    named = {folded(heading): role for role, heading in mapped.items() if not heading.isdecimal()}
+
+    def role(heading: str) -> str | None:
+        return named.get(folded(heading)) or role_of(heading)
+
+    if isinstance(source, pd.DataFrame):
+        return [_as_text(Table("The table", source))]
+    content = read_bytes(source)
+    grids = []
+    if is_text(content):
+        text = _RULE.sub("", _MARKUP.sub("", decode(content, str(source))).replace("<br>", " "))
+        _refuse_too_long(str(source), sum(1 for _ in re.finditer(r"(?m)^.*\d", text)) - 200)
+        if tables := pasted_tables(text, str(source), role):
+            return [_as_text(table) for table in tables]
+        grids = [grid for grid in [text_grid(text, str(source))] if grid.rows]
+    grids = [_with_joined_header(grid, role) for grid in grids or grids_of(content, str(source))]
+    table = find_table(grids, lambda cell: bool(role(cell)), sheet)
+    for grid in grids:
+        rows = [n for n, row in grid.rows.items() if _is_data(row)]
+        if grid.source != table.source and rows and sheet is None:
+            table.notes.append(f"{grid.source} also holds years, and is not checked. Use --sheet.")
+        elif grid.source == table.source and (
+            above := [n for n in rows if n < table.frame.index[0]]
+        ):
+            table.notes.append(f"{grid.source}: left out row {listed(above)}, above the headings.")
+    return [_as_text(table)]
+
+
+def _refuse_too_long(source: str, rows: int) -> None:
+    if rows > limits.INDEX_TABLE_ROWS:
+        raise InputError(f"{source}: more than the limit of {limits.INDEX_TABLE_ROWS:,} rows.")
+
+
+def _text(cell: object) -> str:
+    """A cell's digits. A workbook keeps no trailing zeros."""
+    if isinstance(cell, float):
+        return "" if np.isnan(cell) else np.format_float_positional(cell, trim="-")
+    return "" if cell is None else cleaned(cell)
+
+
+def _is_data(row: list[object]) -> bool:
+    cells = [_text(cell) for cell in row]
+    return any(map(year_of, cells)) and sum(cell[-1:].isdigit() for cell in cells) > 1
+
+
+def _with_joined_header(grid: Grid, role: Namer) -> Grid:
+    """Headings that take several rows, as in `Standardized` over `Index`."""
+    first = next((n for n, row in grid.rows.items() if _is_data(row)), 0)
+    above = {n: list(map(_text, row)) for n, row in grid.rows.items() if n < first}
+    above = {n: row for n, row in list(above.items())[-4:] if not any(map(is_number, row))}
+    if len(above) < 2:
+        return grid
+
+    def known(cells: list[str]) -> set[int]:
+        return {i for i, cell in enumerate(cells) if role(cell) or named_role(cell)[0]}
+
+    main = max(reversed(above), key=lambda n: len(known(above[n])))
+    header, rows = above[main], dict(grid.rows)
+    for n in sorted(above.keys() - {main}, key=lambda n: abs(n - main)):
+        pairs = zip_longest(*((above[n], header) if n < main else (header, above[n])), fillvalue="")
+        joined = [" ".join(dict.fromkeys(pair)).strip() for pair in pairs]
+        # A title fills one cell, or the same one across, and makes no heading of what is under it.
+        filled = [i for i, cell in enumerate(above[n]) if cell]
+        fits = len({above[n][i] for i in filled}) > 1 or all(role(joined[i]) for i in filled)
+        if (fits or (n > main and not above[n][0])) and known(header) <= known(joined):
+            header = rows[main] = joined
+            del rows[n]
+    # Headings that are repeated on a later page go the way of the first.
+    taken = [grid.rows[n] for n in grid.rows.keys() - rows.keys()]
+    rows = {
+        n: header if row == grid.rows[main] else row for n, row in rows.items() if row not in taken
+    }
+    return replace(grid, rows=rows)
+
+
+def _split(heading: str, cells: list[str]) -> list[tuple[str, list[str]]]:
+    """A column such as `Index (95% CI)`, as one column for each of its numbers."""
+    if kind_of(cells) != "words":
+        return [(heading, cells)]
+    parts = [parted(re.sub(r"(?<=\d) [-–—] ", " ", cell)).split() for cell in cells]
+    numbers = Counter(len(own) for own in parts if len(own) > 1 and all(map(is_number, own)))
+    if numbers.total() <= sum(not is_blank(cell) for cell in cells) / 2:
+        return [(heading, cells)]
+    count = numbers.most_common(1)[0][0]
+    ways = split_headings([heading], ["decimals"] * count)
+    names = ways[0][1] if ways else [f"{heading}, part {i + 1}" for i in range(count)]
+    if not any(named_role(name)[0] for name in names) and not any(
+        re.search(r"[(\[±]", cell) for cell in cells
+    ):
+        return [(heading, cells)]  # dates, or a range of depths
+    rows = [
+        own if len(own) == count else ["" if all(map(is_blank, own)) else cell, *[""] * (count - 1)]
+        for own, cell in zip(parts, cells, strict=True)
+    ]
+    return list(zip(names, map(list, zip(*rows, strict=True)), strict=True))
+
+
+def _as_text(table: Table) -> Sheet:
+    _refuse_too_long(table.source, len(table.frame))
+    frame = table.frame.astype(object).map(_text)
+
+    def is_aside(row: list[str]) -> bool:
+        filled = [cell for cell in row if not is_blank(cell)]
+        is_title = len(set(filled)) == 1 and not year_of(filled[0]) and kind_of(filled) == "words"
+        return is_title or (
+            not any(map(year_of, filled[:3])) and any(map(_SUMMARY.fullmatch, filled[:3]))
+        )
+
+    aside = np.array([is_aside(row) for row in frame.to_numpy().tolist()], dtype=bool)
+    notes = list(table.notes)
+    if aside.any():
+        notes.append(
+            f"{table.source}: left out a title or a total in row {listed(frame.index[aside])}."
+        )
+    frame = frame[~aside]
+    columns: dict[str, list[str]] = {}
+    firsts, counts = list[str](), Counter[str]()
+    for i, heading in enumerate(table.headings):
+        cells = frame.iloc[:, i].tolist()
+        for part, (name, own) in enumerate(_split(heading, cells) if any(cells) else []):
+            name = name or f"column {len(firsts) + 1}"
+            counts[name] += 1
+            name += f" #{counts[name]}" if counts[name] > 1 else ""
+            columns[name] = own
+            firsts += [] if part else [name]
+    frame = pd.DataFrame(columns, index=frame.index, dtype=object)
+    return Sheet(
+        Table(table.source, frame, table.delimiter, notes),
+        {name: kind_of(cells) for name, cells in columns.items()},
+        list(dict.fromkeys([*firsts, *columns])),
+    )
