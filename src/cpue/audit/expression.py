@@ -14,6 +14,8 @@ from scipy.special import chdtrc, fdtrc
 
 def _operator(symbol: str, neutral: int | None = None, swapped: bool = False) -> Any:
     def apply(self: "Expression", other: object) -> object:
+        if not isinstance(other, Expression | int | float):
+            return NotImplemented  # an array then applies the operator to each of its cells
         if other == neutral:
             return self
         if isinstance(other, float) and math.isnan(other):

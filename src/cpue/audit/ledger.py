@@ -1,15 +1,17 @@
 """From checks to one verdict for each printed number."""
 
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import pandas as pd
 
 from cpue.audit.printed import Key, Number
-from cpue.audit.span import Span, carry
+from cpue.audit.span import ROUNDOFF, Span, carry
 
 Status = Literal["agrees", "differs", "unchecked"]
 STATUSES: tuple[Status, ...] = ("agrees", "differs", "unchecked")
@@ -49,7 +51,8 @@ class Check:
     def is_narrow(self) -> bool:
         """Narrower than the number itself, or for a count, than one."""
         target = self.target
-        return self.span.width < (max(abs(target.value), target.unit) if target.width else 1)
+        size = max(abs(target.value), target.unit) if target.width else 1
+        return self.span.width < size * (1 - ROUNDOFF)
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,8 @@ def recompute(
     if target is None or len(given) < len(inputs):
         return []
     span = carry(formula, *given)
+    if formula is float:
+        formula = partial(operator.mul, 1)
     return [
         Check(target, given, span, rule, reveals=reveals, informative=informative, formula=formula)
     ]
@@ -95,9 +100,11 @@ def bound(
     low: float = -math.inf,
     high: float = math.inf,
     reveals: str = "",
+    formula: Callable[..., float] | None = None,
 ) -> Check:
-    nearest = min((low, high), key=lambda limit: abs(limit - target.value))
-    return Check(target, inputs, Span(nearest, low, high), rule, confirms=False, reveals=reveals)
+    """`formula` gives the limit that is nearer to the target."""
+    span = Span(min((low, high), key=lambda limit: abs(limit - target.value)), low, high)
+    return Check(target, inputs, span, rule, confirms=False, reveals=reveals, formula=formula)
 
 
 @dataclass(frozen=True)

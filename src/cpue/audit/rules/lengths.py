@@ -53,10 +53,10 @@ def _year_checks(
     elif sd:
         low, high = carry(_least_deviation, *inputs).low, carry(_most_deviation, *inputs).high
         rule = (
-            "With this range and mean, the standard deviation must lie "
-            f"between {low:.0f} and {high:.0f}."
+            "The range and the mean of the lengths set a least and a greatest standard deviation."
         )
-        yield bound(sd, rule, *inputs, low=low, high=high)
+        nearer = _most_deviation if sd.value > (low + high) / 2 else _least_deviation
+        yield bound(sd, rule, *inputs, low=low, high=high, formula=nearer)
 
 
 def length_checks(table: PrintedTable) -> Iterator[Check]:

@@ -32,7 +32,15 @@ def tie_checks(paper: Paper) -> Iterator[Result]:
             else:
                 at_most = tie.relation == "at most"
                 low, high = (-math.inf, span.high) if at_most else (span.low, math.inf)
-                yield bound(target, tie.rule, *formula.inputs, low=low, high=high, reveals=reveals)
+                yield bound(
+                    target,
+                    tie.rule,
+                    *formula.inputs,
+                    low=low,
+                    high=high,
+                    reveals=reveals,
+                    formula=formula.result,
+                )
     for line in paper.prose:
         target = paper.tables["text"].numbers[line["what"], line["where"]]
         if line["formula"]:
