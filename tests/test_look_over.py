@@ -118,7 +118,7 @@ def test_effort_in_another_unit(years, factor):
         ({"selection": {"alpha": 0.1}}, "[selection] alpha"),
         ({"selection": {"method": "backward-type3", "alone": True}}, "[selection] alone"),
         ({"index": {"replicates": 50}}, "[index] replicates"),
-        ({"index": {"proportion": "nominal"}, "binomial": {"cells": True}}, "[binomial] cells"),
+        ({"index": {"proportion": "nominal", "covariance": "pre-2013"}}, "[index] covariance"),
     ],
 )
 def test_a_key_that_is_ignored(changes, key):

@@ -229,6 +229,14 @@ def test_codes_that_look_like_numbers_stay_apart():
     assert "took 7.1 to mean '7.1', '7.10'" in records.warnings[1]
 
 
+def test_levels_that_look_like_slips_are_pointed_out():
+    records = column("Bahía Este", "Bahia_Este.", "A+", "A-", "age <5", "age >5")
+    assert len(records.levels("x")[1]) == 6
+    assert records.has_level("x", ["bahía este"]).sum() == 1
+    assert "kept 'Bahia_Este.', 'Bahía Este' apart" in records.warnings[0]
+    assert "'Bahia_Este.' is close to a level" in records.warnings[1]
+
+
 def test_a_spreadsheet_that_drops_zeros_makes_no_new_level():
     records = Records(column("01", "02").tables + column(1.0, 2.0).tables)
     assert records.levels("x")[0].tolist() == [0, 1, 0, 1]

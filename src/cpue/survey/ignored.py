@@ -45,7 +45,7 @@ def _ignored(recipe: Recipe, sets: Records, animals: Records | None) -> Iterator
     if recipe.index.proportion == "nominal":
         why = 'the proportion is "nominal".'
         yield from _changed(recipe.index, "index", ["covariance"], why)
-        yield from _changed(recipe.binomial, "binomial", ["random", "dispersion", "cells"], why)
+        yield from _changed(recipe.binomial, "binomial", ["random", "dispersion"], why)
 
 
 def _changed(section: Section, name: str, keys: list[str], why: str) -> Iterator[tuple[str, str]]:

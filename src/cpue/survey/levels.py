@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -10,44 +11,52 @@ from cpue.reading.dates import month_named
 from cpue.reading.numbers import cleaned, plain_number
 from cpue.reading.tables import folded
 
+_NUMBER = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)")
 # R writes 100000 so. Any other E is part of a code, as in the ICES rectangle 37E5.
 _POWER_OF_TEN = re.compile(r"\d(\.\d+)?e\+\d\d")
 
 
-def as_written(cell: object) -> str | None:
-    """A number's digits with the zeros that may make it a code (07, 7.10); None for a word."""
-    text = cleaned(cell)
-    if _POWER_OF_TEN.fullmatch(text):
-        text = f"{float(text):f}"
-    number = plain_number(text.replace(",", ".", 1))
-    if number is None or "e" in number.lower():
-        return None
-    return re.sub(r"\.0*$", "", number.lstrip("+")) or "0"
+def key_and_digits(cell: object) -> tuple[str, str | None]:
+    """Its `level_key` and, for a number, its digits with the zeros of a code such as 07 or 7.10."""
+    if isinstance(cell, datetime.datetime):
+        return str(cell).removesuffix(" 00:00:00"), None
+    digits = text = cleaned(cell)
+    if not _NUMBER.fullmatch(text):
+        pointed = f"{float(text):f}" if _POWER_OF_TEN.fullmatch(text) else text.replace(",", ".", 1)
+        digits = (plain_number(pointed) or "").lstrip("+")
+        if not _NUMBER.fullmatch(digits):
+            return folded(text), None
+    whole, _, fraction = digits.partition(".")
+    key = f"{whole.lstrip('0') or '0'}.{fraction.rstrip('0')}".rstrip(".")
+    return key, digits if fraction.strip("0") else whole or "0"
 
 
 def level_key(cell: object) -> str:
     """One key for `Fall` and `fall `, or for every way to write a number."""
-    if isinstance(cell, datetime.datetime):
-        return str(cell).removesuffix(" 00:00:00")
-    number = as_written(cell)
-    if number is None:
-        return folded(cleaned(cell))
-    whole, _, fraction = number.partition(".")
-    return f"{whole.lstrip('0') or '0'}.{fraction.rstrip('0')}".rstrip(".")
+    return key_and_digits(cell)[0]
+
+
+def look_alikes(levels: Sequence[str]) -> list[list[int]]:
+    """Groups of words that differ only in accents, stops or underscores, as slips of typing do."""
+    groups: dict[str, list[int]] = {}
+    for code, name in enumerate(levels):
+        bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)).casefold()
+        if re.search(r"[^\W\d_]{4}", bare):
+            groups.setdefault(re.sub(r"[\s_.,;]+", " ", bare).strip(), []).append(code)
+    return [codes for codes in groups.values() if len(codes) > 1]
 
 
 def natural_order(name: str) -> tuple[float, list[str], str]:
-    number = float(name) if _is_number(name) else month_named(name) or np.inf
-    return number, [part.zfill(12) for part in re.split(r"(\d+)", name)], name
-
-
-def _is_number(name: str) -> bool:
-    return bool(re.fullmatch(r"-?(\d+\.?\d*|\.\d+)", name))
+    if _NUMBER.fullmatch(name):
+        return float(name), [], name
+    return month_named(name) or np.inf, [part.zfill(12) for part in re.split(r"(\d+)", name)], name
 
 
 def numbers_among(levels: Iterable[str]) -> np.ndarray:
     """Each level's number, or NaN; and a last NaN, for the code -1."""
-    return np.array([*(float(name) if _is_number(name) else np.nan for name in levels), np.nan])
+    return np.array(
+        [*(float(name) if _NUMBER.fullmatch(name) else np.nan for name in levels), np.nan]
+    )
 
 
 def meant_by(asked: Iterable[float | str], levels: Sequence[str]) -> list[list[int]]:

@@ -69,9 +69,8 @@ def warn_of_repeats(records: Records, rows: np.ndarray) -> None:
     columns = []
     for name in records.headings:
         if not numbers_rows(name):
-            cells = pd.concat([table.column(name) for table in records.tables])[rows]
             try:
-                codes, distinct = pd.factorize(cells)
+                codes, distinct = pd.factorize(records.cells(name)[rows])
             except TypeError:  # a DataFrame's column of lists
                 continue
             columns.append(random.integers(2**63, size=len(distinct) + 1, dtype=np.uint64)[codes])

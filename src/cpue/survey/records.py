@@ -7,12 +7,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from cpue.errors import InputError, counted, listed, quoted, suggestion
 from cpue.reading.dates import month_named, read_dates
 from cpue.reading.numbers import MISSING, NotANumberError, distinct_cells, read_numbers
 from cpue.reading.tables import Table, folded, tidy
-from cpue.survey.levels import as_written, level_key, meant_by, natural_order
+from cpue.survey.levels import key_and_digits, level_key, look_alikes, meant_by, natural_order
 
 EVERY_COLUMN = "*"
 
@@ -68,6 +69,10 @@ class Records:
             position -= len(table.frame)
         row = table.frame.index[position]
         return f"{table.source}, row {row}" if column is None else table.place(row, column)
+
+    def cells(self, column: str) -> pd.Series:
+        """As they were saved."""
+        return pd.concat([table.column(column) for table in self.tables])
 
     def codes_by_column(self) -> dict[str, Codes]:
         given = self.missing_codes
@@ -152,20 +157,21 @@ class Records:
         """
         missing = self.missing(column)
         read = [distinct_cells(table, column, missing) for table in self.tables]
-        written = [[(level_key(cell), as_written(cell)) for cell in cells] for _, cells in read]
+        written = [list(map(key_and_digits, cells)) for _, cells in read]
         apart = {
             key
             for pairs in written
             for key, ways in Counter(key for key, _ in set(pairs)).items()
             if ways > 1 and key not in missing
         }
-        spellings: dict[str, Counter[str]] = defaultdict(Counter)
+        spellings: dict[str, dict[str, int]] = defaultdict(dict)
         keyed = []
         for (codes, cells), pairs in zip(read, written, strict=True):
             keys = [(digits or key) if key in apart else key for key, digits in pairs]
-            counts = np.bincount(codes + 1, minlength=len(cells) + 1)[1:]
+            counts = np.bincount(codes + 1, minlength=len(cells) + 1)[1:].tolist()
             for key, cell, (_, digits), count in zip(keys, cells, pairs, counts, strict=True):
-                spellings[key][digits or (tidy(cell) if isinstance(cell, str) else key)] += count
+                name = digits or (tidy(cell) if isinstance(cell, str) else key)
+                spellings[key][name] = spellings[key].get(name, 0) + count
             keyed.append((codes, keys))
         order = sorted(spellings.keys() - missing, key=natural_order)
         position = {key: code for code, key in enumerate(order)}
@@ -180,10 +186,11 @@ class Records:
     ) -> None:
         if merged := [" = ".join(map(quoted, ways)) for ways in spellings if len(ways) > 1]:
             self.warn(f"Column {quoted(column)}: merged the levels {listed(merged)}.")
-        if codes := [quoted(name) for name in names if apart and level_key(name) in apart]:
+        alike = [name for name in names if apart and level_key(name) in apart]
+        if alike := alike + [names[code] for codes in look_alikes(names) for code in codes]:
             self.warn(
-                f"Column {quoted(column)}: kept {listed(codes)} apart, as codes. If they are the "
-                "same level, join them with the term's `merge`."
+                f"Column {quoted(column)}: kept {listed(map(quoted, alike))} apart, though they "
+                "look alike. If some are one level, join them with the term's `merge`."
             )
 
     def meant(self, column: str, levels: Sequence[str], asked: Codes) -> list[list[int]]:
@@ -204,4 +211,11 @@ class Records:
 
     def has_level(self, column: str, asked: Codes) -> np.ndarray:
         codes, levels = self.levels(column, report=False)
-        return np.isin(codes, [code for each in self.meant(column, levels, asked) for code in each])
+        found = {code for each in self.meant(column, levels, asked) for code in each}
+        near = [c for group in look_alikes(levels) if found & set(group) for c in group]
+        if near := [quoted(levels[code]) for code in near if code not in found]:
+            self.warn(
+                f"Column {quoted(column)}: {listed(near)} is close to a level that the recipe "
+                "lists, but is not taken for it. If it is the same, list it too."
+            )
+        return np.isin(codes, list(found))

@@ -25,6 +25,9 @@ def term_variable(records: Records, name: str, term: Term, kept: np.ndarray) -> 
         seasons = term.seasons or {calendar.month_abbr[m]: [m] for m in range(1, 13)}
         variable = _by_season(records, column, seasons, kept)
     else:
+        # Naming every level of a large identifier would take long, only to refuse it.
+        if (spelled := records.cells(column)[kept].nunique()) > 10 * limits.MODEL_COLUMNS:
+            raise _identifier(records, column, spelled, int(kept.sum()))
         codes, levels = records.levels(column)
         warn_of_codes(records, column, numbers_among(levels)[codes], kept)
         variable = Variable(codes, tuple(levels))
@@ -37,13 +40,17 @@ def term_variable(records: Records, name: str, term: Term, kept: np.ndarray) -> 
         variable = _merged(records, column, variable.values, variable.levels, term.merge)
     found = len(np.unique(variable.values[variable.known]))
     if found > min(limits.MODEL_COLUMNS, max(20, kept.sum() / 2)):
-        raise InputError(
-            f"{records.source}: column {quoted(column)} has {found:,} levels in "
-            f"{counted(kept.sum(), 'set')}, like an identifier or a measurement. A factor may have "
-            f"one level for every two sets, and a model {limits.MODEL_COLUMNS:,} columns. Leave "
-            "it out or, if it is a measurement, give it breaks or make it continuous."
-        )
+        raise _identifier(records, column, found, int(kept.sum()))
     return variable
+
+
+def _identifier(records: Records, column: str, levels: int, sets: int) -> InputError:
+    return InputError(
+        f"{records.source}: column {quoted(column)} has {levels:,} levels in "
+        f"{counted(sets, 'set')}, like an identifier or a measurement. A factor may have one "
+        f"level for every two sets, and a model {limits.MODEL_COLUMNS:,} columns. Leave it out "
+        "or, if it is a measurement, give it breaks or make it continuous."
+    )
 
 
 def _merged(
