@@ -233,7 +233,7 @@ def test_levels_that_look_like_slips_are_pointed_out():
     records = column("Bahía Este", "Bahia_Este.", "A+", "A-", "age <5", "age >5")
     assert len(records.levels("x")[1]) == 6
     assert records.has_level("x", ["bahía este"]).sum() == 1
-    assert "kept 'Bahia_Este.', 'Bahía Este' apart" in records.warnings[0]
+    assert "kept 'Bahía Este', 'Bahia_Este.' apart" in records.warnings[0]
     assert "'Bahia_Este.' is close to a level" in records.warnings[1]
 
 

@@ -213,9 +213,9 @@ class Records:
         codes, levels = self.levels(column, report=False)
         found = {code for each in self.meant(column, levels, asked) for code in each}
         near = [c for group in look_alikes(levels) if found & set(group) for c in group]
-        if near := [quoted(levels[code]) for code in near if code not in found]:
+        if passed := [quoted(levels[code]) for code in near if code not in found]:
             self.warn(
-                f"Column {quoted(column)}: {listed(near)} is close to a level that the recipe "
+                f"Column {quoted(column)}: {listed(passed)} is close to a level that the recipe "
                 "lists, but is not taken for it. If it is the same, list it too."
             )
         return np.isin(codes, list(found))
