@@ -27,9 +27,12 @@ def init(
     if out is None:
         print(recipe, end="")
         return
+    file = None
     try:
         with out.open("x", encoding="utf-8") as file:
             file.write(recipe)
     except OSError as error:
+        if file is not None:  # half a recipe would stand in the way of the next try
+            out.unlink()
         raise InputError(f"{out}: not written: {error.strerror}.") from None
     tell([f"Wrote {out}. Check every line, then run cpue fit."])
