@@ -1,10 +1,11 @@
 """`cpue init` finds the headings, and names a column only where it is plain which."""
 
+import sys
 import tomllib
 
 import numpy as np
 import pytest
-from conftest import small_survey
+from conftest import run_process, small_survey
 
 SETS = small_survey()
 NUMBER = np.arange(len(SETS))
@@ -60,6 +61,7 @@ def test_a_file_without_headings(run, tmp_path):
         ({"Hake_kg_per_km2": SETS["catch"] * 1.1}, "Hake_kg_per_km2", []),
         ({"Sharks": SETS["catch"] / SETS["hours"]}, "Sharks", []),
         ({"Sharks": SETS["catch"] * 1.37}, "Sharks", [""]),
+        ({"Sharks per hour": SETS["catch"] * 1.37}, "Sharks per hour", []),
         (
             {"n": SETS["catch"], "Num_Hooks": 50, "Hook_Size": 12, "set_hour": 6},
             "n",
@@ -79,6 +81,18 @@ def test_a_blank_must_be_filled(run, tmp_path):
     assert "year, catch" in run("init", tmp_path / "sets.csv", "--out", tmp_path / "r.toml").err
     result = run("fit", tmp_path / "sets.csv", "--recipe", tmp_path / "r.toml")
     assert result.status == 2 and "blank to fill in with a column's name: year, catch" in result.err
+
+
+def test_a_full_disk_leaves_no_half_recipe(tmp_path):
+    resource = pytest.importorskip("resource")
+    SETS.to_csv(tmp_path / "sets.csv")
+    result = run_process(
+        *(sys.executable, "-B", "-m", "cpue", "init", "sets.csv", "--out", "r.toml"),
+        cwd=tmp_path,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200)),
+    )
+    assert result.status == 2 and "r.toml: not written" in result.err
+    assert not (tmp_path / "r.toml").exists()
 
 
 def test_a_column_with_many_gaps_is_not_switched_on(init):

@@ -54,7 +54,8 @@ def test_files_that_overlap():
     ("others", "code", "times", "suspect"),
     [
         (np.arange(15, 29, 0.5), -9, 1, True),
-        (np.arange(1, 500), -9, 1, True),
+        (np.arange(5, 500, 5), -9, 1, True),
+        (np.arange(-1.5, 12, 0.5), -9, 5, True),
         (np.arange(15, 29, 0.5), 99.9, 1, True),
         (np.arange(15, 29, 0.5), 0, 5, True),
         (np.arange(5, 60), -1, 9, True),

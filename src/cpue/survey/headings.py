@@ -34,7 +34,7 @@ def is_year(name: str) -> bool:
 
 
 def is_date(name: str) -> bool:
-    return _says(name, r"\w*date|datetime|fecha|datum") and not _says(name, r"update")
+    return _says(name, r"\w*date|datetime|fecha") and not _says(name, r"update")
 
 
 def is_rate(name: str) -> bool:
@@ -45,8 +45,13 @@ def is_weight(name: str) -> bool:
     return _says(name, r"\w*weight|(catch)?wg?t|kg|lbs|pounds|tonnes|biomass")
 
 
+def _numerator(name: str) -> str:
+    return re.split(r"/|[\W_]per[\W_]|Per(?![a-z])|[\W_]PER[\W_]", name)[0]
+
+
 def is_catch(name: str) -> bool:
     """Beyond doubt, unlike an amount."""
+    name = _numerator(name)
     named = _says(
         name, r"(tot(al)?|n)?catch(es|wg?t|no?|num)?|caught|[a-z]?pue|\w*sharks?|abundance"
     )
@@ -55,6 +60,7 @@ def is_catch(name: str) -> bool:
 
 def is_amount(name: str) -> bool:
     """A count or weight, of something that is not the gear or a part of the survey."""
+    name = _numerator(name)
     counts = is_weight(name) or _says(name, r"counts?|numbers?|num|no|n|total|quantity|qty|freq\w*")
     other = "|".join((_LABEL, _MEASURE, _PLACE, _TIME, _GROUP, *_EFFORT.values()))
     return is_catch(name) or (counts and not _says(name, other))

@@ -111,29 +111,28 @@ class Records:
 
     def years(self, column: str) -> np.ndarray:
         years = self._dates(column, need_month=False)[:, 0]
-        written = self._small_numbers(column)
-        if written is None:
-            return years
-        # 1, 2, 3 may number a survey's years, and would turn back a century after this year's.
-        if (
-            np.nanmin(written) == 1
-            and np.diff(np.unique(written[written > 0]), prepend=1).max() < 10
-        ):
-            self.warn(
-                f"Column {quoted(column)}: took 1, 2, 3… as the years' numbers, not as 2001 on."
-            )
-            return written
-        span = f"{np.nanmin(years):.0f} to {np.nanmax(years):.0f}"
-        self.warn(f"Column {quoted(column)}: read two-digit years as {span}.")
-        return years
-
-    def _small_numbers(self, column: str) -> np.ndarray | None:
-        """The column's values, if it holds nothing but numbers below 100."""
         try:
-            values = self.numbers(column)
-        except InputError:
-            return None
-        return values if (values < 100).any() and not (values >= 100).any() else None
+            written = self.numbers(column)
+        except InputError:  # dates
+            return years
+        short, full = written < 100, written >= 100
+        if short.any() and full.any():
+            self.warn(
+                f"{self.first_place(short, column)}: took {written[short][0]:g} as "
+                f"{years[short][0]:.0f} ({counted(short.sum(), 'row')} with a short year, among "
+                f"full ones). {self.missing_advice(column, [written[short][0]])}"
+            )
+        elif short.any():
+            # 1, 2, 3 may number a survey's years, and would turn back a century after this year's.
+            numbers = np.unique(written[short])
+            if numbers[0] == 1 and np.diff(numbers, prepend=1).max() < 10:
+                self.warn(
+                    f"Column {quoted(column)}: took 1, 2, 3… as the years' numbers, not as 2001 on."
+                )
+                return written
+            span = f"{np.nanmin(years):.0f} to {np.nanmax(years):.0f}"
+            self.warn(f"Column {quoted(column)}: read two-digit years as {span}.")
+        return years
 
     def months(self, column: str) -> np.ndarray:
         """From a column of dates, of month numbers or of month names."""

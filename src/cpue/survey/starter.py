@@ -98,7 +98,7 @@ def _year(records: Records, columns: list[Column]) -> Choice:
     if readable := next((c for c in named if _years(records, c) is not None), None):
         return Choice([readable], "years or dates")
     if named:
-        records.years(named[0].name)  # its own error names the row
+        return Choice(named[:1], "years or dates; cpue fit will say which it cannot read")
     # Any small whole number reads as a two-digit year, so without a name it takes four digits.
     this_year = datetime.date.today().year
     found = [
