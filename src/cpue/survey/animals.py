@@ -55,20 +55,24 @@ def _owners(sets: Records, animals: Records, columns: list[str], wanted: np.ndar
         if (unnamed := needed & (codes < 0)).any():
             raise InputError(f"{both.first_place(unnamed, column)}: this set has no name.")
 
-    def refuse(rows: np.ndarray, cause: str) -> None:
-        if rows.any():
-            place = both.first_place(rows, columns[0] if len(columns) == 1 else None)
-            name = listed(quoted(levels[codes[rows][0]]) for codes, levels in parts.values())
-            raise InputError(f"{place}: {cause.replace('{}', name, 1)}")
+    def name_of(rows: np.ndarray) -> str:
+        return listed(quoted(levels[codes[rows][0]]) for codes, levels in parts.values())
 
+    only_column = columns[0] if len(columns) == 1 else None
     names = pd.MultiIndex.from_arrays([codes for codes, _ in parts.values()])
-    refuse(
-        is_set & names.duplicated(),
-        "this set has an earlier set's name, {}. If it takes several columns to name a set, list "
-        "them all as `set` under [animals].",
-    )
+    if (twice := is_set & names.duplicated()).any():
+        raise InputError(
+            f"{both.first_place(twice, only_column)}: this set has an earlier set's name, "
+            f"{name_of(twice)}. If it takes several columns to name a set, list them all as `set` "
+            "under [animals]."
+        )
     position = names[: len(sets)].get_indexer(names)
-    refuse(needed & (position < 0), f"there is no set {{}} in {sets.source}.")
+    if (stray := needed & (position < 0)).any():
+        raise InputError(
+            f"{both.first_place(stray, only_column)}: there is no set {name_of(stray)} in "
+            f"{sets.source} ({counted(stray.sum(), 'such row')}). The first set there is "
+            f"{name_of(is_set)}, and both tables must write names and dates in the same way."
+        )
     return position[len(sets) :]
 
 
