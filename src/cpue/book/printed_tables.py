@@ -169,7 +169,7 @@ def printed_table(
     )
     caption = f'{title}<br><span class="cpue-tally">{" ".join(tags)} {_tally(entries)}</span>'
     switch = (
-        '<label class="cpue-switch"><input type="checkbox"> Show our value under each number '
+        '<label class="cpue-switch"><input type="checkbox"> Show our value under every number '
         "that agrees</label>"
     )
     more_to_show = any(e.status == "agrees" and e.number.key not in beside for e in entries)

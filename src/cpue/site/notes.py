@@ -26,6 +26,14 @@ def _heading(finding: Finding) -> str:
     return f"<b>{link}.</b> {tag(finding.standing)}"
 
 
+def _whereabouts(finding: Finding) -> str:
+    """Its tables, for a question that stands without the finding's text."""
+    tables = dict.fromkeys(value[0] for value in finding.values)
+    unnamed = [name for name in tables if name not in finding.title + finding.question]
+    names = series_of("the text" if name == "text" else name for name in unnamed)
+    return f" See {escape(names)}." * bool(unnamed)
+
+
 def _findings(findings: list[Finding]) -> str:
     """Those that bear on the index are given whole. Of the others, the title leads the question."""
     weighty = [finding for finding in findings if finding.consequence == "index"]
@@ -35,7 +43,9 @@ def _findings(findings: list[Finding]) -> str:
         for f in weighty
     )
     asked = "".join(
-        f"<li>{_heading(f)} {escape(f.question)}</li>" for f in findings if f not in weighty
+        f"<li>{_heading(f)} {escape(f.question)}{_whereabouts(f)}</li>"
+        for f in findings
+        if f not in weighty
     )
     return (
         "<h2>What bears on the index or its weight</h2>"
