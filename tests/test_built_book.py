@@ -282,6 +282,15 @@ def test_the_ledger_filters_and_reaches_a_cell_in_two_clicks(page):
     expect(page.locator("td:target")).to_contain_text("68")
 
 
+def test_a_file_that_a_chapter_offers_is_also_among_the_static_files(page):
+    page.goto(address("notebooks/dw32"))
+    link = page.locator("article a[download][href^='data:']").first
+    with page.expect_download() as saving:
+        link.click()
+    copy = HTML / "_static" / link.get_attribute("download")
+    assert saving.value.path().read_bytes() == copy.read_bytes()
+
+
 def test_the_downloads_are_the_ledger_that_a_second_run_gives():
     ledger = cpue.verify()
     options = {"dtype": {"printed": str, "row": str, "column": str}}

@@ -1,4 +1,4 @@
-"""The book's Sphinx extension: computed blocks, the findings' check, and notebook downloads."""
+"""The book's Sphinx extension: computed blocks, the findings' check, notes and downloads."""
 
 import shutil
 from collections.abc import Callable, Iterator

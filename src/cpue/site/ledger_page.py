@@ -10,6 +10,7 @@ from cpue.book.display import series_of
 from cpue.book.printed_tables import anchor, finely, our_value, rule_in_full
 from cpue.report.spreadsheets import csv_bytes, workbook_bytes
 from cpue.site.pages import all_entries, chapter_page, ledgers, workbook_link
+from cpue.site.workbook import paper_workbook
 
 _FORM = """
 <form id="ledger-filter" class="cpue-filter">
@@ -93,4 +94,5 @@ def ledger_files() -> dict[str, bytes]:
         "ledger-data.js": f"const LEDGER = {data};\n".encode(),
         "ledger.csv": csv_bytes(frame),
         "ledger.xlsx": workbook_bytes({"ledger": frame}),
+        **{f"{p.spec.chapter}.xlsx": paper_workbook(p, own) for p, own in ledgers().items()},
     }
