@@ -163,7 +163,7 @@ def _by_balance(table: IndexTable, bases: list[str], pair: Pair) -> Reading | No
     """Limits that balance about the index, whatever their width."""
 
     def checks(shape: Convention) -> list[Check]:
-        rule = f"As far above {NAMES[shape.base]} as the lower limit is below it"
+        rule = f"The upper limit is as far above {NAMES[shape.base]} as the lower is below it"
         rule += ", as a ratio." if shape.lognormal else "."
 
         def mirror(centre: float, lower: float) -> float:

@@ -77,7 +77,7 @@ def read_scaling(table: IndexTable) -> Reading:
         return Reading(list(plain), ["The scaled index is the index over its mean."])
     # One wrong index moves the mean, and would condemn every year; their common ratio does not.
     anchor = min(sorted(ratios.keys() - odd), key=lambda year: ratios[year].width)
-    rule = f"The index, scaled as in {anchor}."
+    rule = f"The scaled index is the index, scaled as it is in {anchor}."
     checks = [
         check
         for year in ratios
@@ -114,8 +114,10 @@ def read_errors(table: IndexTable, role: str) -> Reading:
             yield from (cv_checks(table, scale, error_of) for error_of in NAMES)
         errors = table[role]
         for rule, formula in {
-            "√(exp(SE²) − 1), for an SE on the log scale.": lambda se: scale * cv_of_log_error(se),
-            "The SE on the log scale, taken as the CV.": lambda se: scale * se,
+            "The CV is √(exp(SE²) − 1), for a log-scale SE.": lambda se: (
+                scale * cv_of_log_error(se)
+            ),
+            "The CV is taken to equal the log-scale SE.": lambda se: scale * se,
         }.items():
             yield (
                 check

@@ -8,7 +8,7 @@ from functools import partial
 from scipy.special import stdtrit
 
 from cpue.audit.expression import exp, log1p, sqrt
-from cpue.audit.ledger import Check, bound, recompute
+from cpue.audit.ledger import Check, bound, recompute, repeat
 from cpue.audit.printed import Number, PrintedTable
 from cpue.audit.span import Span, carry, exactly, total
 
@@ -35,7 +35,7 @@ class IndexTable:
         return 100 if sum(large) > max(1, len(large) / 4) or (large and all(large)) else 1
 
     def over_mean(self) -> dict[str, Number]:
-        """The index over its mean across the years that have one."""
+        """The scaled index is the index divided by its mean over the years that have one."""
         index = self["index"]
         whole, scaled = total(index.values()), {}
         for year, own in index.items():
@@ -102,14 +102,15 @@ class Convention:
         return "CV" if self.spread == "cv" else "SE"
 
     def rule(self, sign: int) -> str:
-        base, z = NAMES[self.base].capitalize(), "t" if self.t_from else f"{self.z:.4g}"
+        start = f"The {'upper' if sign > 0 else 'lower'} limit is {NAMES[self.base]}"
+        z = "t" if self.t_from else f"{self.z:.4g}"
         terms = [f"CV = SE over {NAMES[self.error_of]}"] if self.error_of else []
         terms += [f"t on {self.t_from} − 1 degrees of freedom"] if self.t_from else []
         end = f", with {' and '.join(terms)}." if terms else "."
         if self.lognormal:
             sigma = self.spread_name if self.logged else "√ln(1 + CV²)"
-            return f"{base} {'×' if sign > 0 else '÷'} exp({z} {sigma}){end}"
-        return f"{base} × (1 {'+' if sign > 0 else '−'} {z} CV){end}"
+            return f"{start} {'times' if sign > 0 else 'divided by'} exp({z} {sigma}){end}"
+        return f"{start} times (1 {'+' if sign > 0 else '−'} {z} CV){end}"
 
 
 def proportion_checks(table: IndexTable) -> Iterator[Check]:
@@ -118,23 +119,24 @@ def proportion_checks(table: IndexTable) -> Iterator[Check]:
     for year, frequency in table["frequency"].items():
         n = sets.get(year)
         if year in positives:
-            rule = "Positive sets over all sets."
+            rule = "The proportion is the positive sets divided by all sets."
             yield from recompute(frequency, rule, lambda k, n: scale * k / n, positives[year], n)
         elif n and n.value > 0:
             # The count comes from the frequency itself, so this can only refute it.
             nearest = scale * min(round(frequency.value / scale * n.value), n.value) / n.value
-            rule = "A whole number of positive sets over all sets."
+            rule = "The proportion must be a whole number of positive sets divided by all sets."
             yield bound(frequency, rule, n, low=nearest, high=nearest)
     for year, count in positives.items():
         if n := sets.get(year):
             yield bound(count, "No more sets are positive than were made.", n, low=0, high=n.value)
         if count.value == 0:
-            yield from recompute(nominal.get(year), "No positive set, so no catch.", float, count)
+            rule = "A year with no positive set has a catch rate of zero."
+            yield from repeat(nominal.get(year), rule, count)
 
 
 def scaled_checks(table: IndexTable) -> Iterator[Check]:
     inputs, over_mean = list(table["index"].values()), table.over_mean()
-    rule = "The index over its mean across the years that have one."
+    rule = "The scaled index is the index divided by its mean over the years that have one."
 
     def formula(position: int, *values: float) -> float:
         return values[position] / (sum(values) / len(values))
@@ -146,7 +148,7 @@ def scaled_checks(table: IndexTable) -> Iterator[Check]:
 
 def cv_checks(table: IndexTable, cv_scale: int, error_of: str = "index") -> Iterator[Check]:
     index, se = table[error_of], table["se"]
-    rule = f"The standard error over {NAMES[error_of]}."
+    rule = f"The CV is the standard error divided by {NAMES[error_of]}."
     for year, cv in table["cv"].items():
         yield from recompute(
             cv, rule, lambda se, i: cv_scale * se / i, se.get(year), index.get(year)
