@@ -1,11 +1,11 @@
 """Where the headings do not say what the columns are: what was seen, and the flags to give."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise, product
 
 import pandas as pd
 
-from cpue.checker.layout import own_role
+from cpue.checker.cells import year_of
 from cpue.checker.sheet import Sheet
 from cpue.errors import quoted
 
@@ -16,58 +16,61 @@ def flags(sheet: Sheet, roles: Mapping[str, str]) -> str:
     return " ".join(f"--column {role}={sheet.positions.index(h) + 1}" for role, h in roles.items())
 
 
-def guesses(sheet: Sheet, chosen: Mapping[str, str]) -> Iterator[dict[str, str]]:
-    """Roles that the columns without one could play, by the sizes of their numbers."""
-    known = {h: chosen.get(h) or own_role(sheet, h)[0] for h in sheet.kinds}
-    free = [heading for heading, role in known.items() if role is None][:_MOST_SHOWN]
-    base = {role: heading for heading, role in chosen.items()}
-    if "year" not in known.values():
-        years = [heading for heading in free if sheet.kinds[heading] == "years"]
-        if not years:
-            return
-        base["year"] = years[0]
-    if {"index", "scaled"} & set(known.values()):
-        yield base
-        return
-    numbers = [h for kind in ("decimals", "counts") for h in free if sheet.kinds[h] == kind]
-    yield from ({**base, "index": heading} for heading in numbers)
-    if "lcl" in known.values():
-        return
-    values = {
-        h: pd.to_numeric(sheet.table.frame[h].str.replace(",", "."), errors="coerce")
-        for h in numbers
-    }
-    for index, (lower, upper) in product(numbers, pairwise(numbers)):
-        inside = (values[lower] < values[index]) & (values[index] < values[upper])
-        if inside.sum() > 0.7 * values[index].count():
-            roles = {**base, "index": index, "lcl": lower, "ucl": upper}
-            yield roles
-            for spread, heading in product(("cv", "se"), numbers):
-                if heading not in roles.values() and not {"cv", "se"} & set(known.values()):
-                    yield {**roles, spread: heading}
+def guesses(sheet: Sheet, known: Mapping[str, str]) -> Iterator[dict[str, str]]:
+    """Further roles that the other columns could play, by the sizes of their numbers."""
+    free = [heading for heading in sheet.kinds if heading not in known.values()][:_MOST_SHOWN]
+    numbers = [heading for heading in free if sheet.kinds[heading] == "decimals"]
+    counts = [heading for heading in free if sheet.kinds[heading] == "counts"]
+    years = [heading for heading in free if sheet.kinds[heading] == "years"]
+
+    def options(needed: set[str], found: Iterable[dict[str, str]]) -> list[dict[str, str]]:
+        return [{}] if needed & known.keys() else list(found)
+
+    def values(heading: str) -> pd.Series:
+        return pd.to_numeric(sheet.table.frame[heading].str.replace(",", "."), errors="coerce")
+
+    for year, index in product(
+        options({"year"}, ({"year": heading} for heading in years[:1])),
+        options({"index", "scaled"}, ({"index": heading} for heading in numbers or counts)),
+    ):
+        centres = [
+            values(h) for role, h in {**known, **index}.items() if role in ("index", "scaled")
+        ]
+        enclosing = (
+            {"lcl": lower, "ucl": upper}
+            for lower, upper in pairwise(numbers)
+            if any(
+                c.between(values(lower), values(upper), "neither").sum() > c.count() / 2
+                for c in centres
+            )
+        )
+        yield year | index
+        for limits in options({"lcl", "ucl"}, enclosing):
+            roles = year | index | limits
+            spreads = ({r: h} for r in ("cv", "se") for h in numbers if h not in roles.values())
+            for spread in [{}, *options({"cv", "se"}, spreads)]:
+                if limits or spread:
+                    yield roles | spread
 
 
-def refusal(sheet: Sheet, roles: Mapping[str, str] | None, confirmed: int) -> str:
-    """`roles` is the best of the guesses, and `confirmed` how many numbers agree under it."""
-    has_year = "year" in (own_role(sheet, heading)[0] for heading in sheet.kinds)
-    lines = [
-        *sheet.table.notes[:1],
-        f"{sheet.table.source}: found no {'index' if has_year else 'year'} column. It was read as:",
-    ]
+def refusal(sheet: Sheet, known: Mapping[str, str], guess: Mapping[str, str], fits: bool) -> str:
+    """What each column holds, and flags for the likeliest roles."""
+    source, roles = sheet.table.source, {heading: role for role, heading in known.items()}
+    if sum(bool(year_of(heading)) for heading in sheet.kinds) > 2:
+        return f"{source}: the years run across the page. Turn the table, to give each year a row."
+    lines = [f"{source}: found no {'index' if 'year' in known else 'year'} column among these:"]
     for position, heading in enumerate(sheet.positions[:_MOST_SHOWN], start=1):
         cells = ", ".join(quoted(cell) for cell in sheet.table.frame[heading].head(2))
-        role = own_role(sheet, heading)[0]
-        lines.append(f"  {position}. {quoted(heading)}{f' as {role}' if role else ''}: {cells}")
-    if roles is None:
-        lines.append("Name a column by its heading or position: --column year=1 --column index=2")
-    elif confirmed:
-        lines += [
-            "The numbers fit these roles. If they are right, give:",
-            f"  {flags(sheet, roles)}",
-        ]
-    else:
-        lines += [
-            "The numbers do not tell. If these roles are right, give:",
-            f"  {flags(sheet, roles)}",
-        ]
-    return "\n".join(lines)
+        role = f" as {roles[heading]}" if heading in roles else ""
+        lines.append(f"  {position}. {quoted(heading)}{role}: {cells}")
+    lines += sheet.table.notes
+    if not guess:
+        return "\n".join(
+            [*lines, "Name them by heading or position: --column year=1 --column index=2"]
+        )
+    why = (
+        "The numbers fit the reading below."
+        if fits
+        else "The numbers cannot tell, so the reading below is a guess."
+    )
+    return "\n".join([*lines, f"{why} If it is right, add:", f"  {flags(sheet, guess)}"])

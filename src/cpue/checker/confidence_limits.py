@@ -142,7 +142,7 @@ def _by_convention(table: IndexTable, shapes: list[Convention], pair: Pair) -> R
         }
         z = "z = 1.96 or 2 (too few digits to tell which)" if len(as_good) > 1 else z
     elif 1.96 < convention.z < _LARGEST_LIKELY_T:
-        z += f", which is t on about {stdtridf(0.975, convention.z):.0f} degrees of freedom"
+        z += f", as from t on about {stdtridf(0.975, convention.z):.0f} degrees of freedom"
     else:
         level = 2 * ndtr(convention.z) - 1
         reading.warnings.append(

@@ -99,8 +99,8 @@ def pasted_tables(text: str, source: str, role: Namer) -> list[Table]:
 
 
 def _unsplit(above: list[str], width: int) -> str:
-    seen = listed(quoted(" ".join(line.split())) for line in above[-2:]) or "no line"
-    return f": found no {width} headings in what stands above the numbers ({seen})."
+    seen = listed(quoted(" ".join(line.split())) for line in above[-2:]) or "none"
+    return f": the lines above the numbers ({seen}) do not give {width} headings."
 
 
 def _first_table(

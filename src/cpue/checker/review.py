@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -18,13 +19,14 @@ from cpue.checker.conventions import (
     read_scaling,
     read_signs,
 )
+from cpue.checker.layout import own_role
 from cpue.checker.questions import questions
 from cpue.checker.sheet import Sheet, open_sheets
 from cpue.checker.user_table import UserTable, chosen_roles, user_tables
-from cpue.errors import InputError
+from cpue.errors import InputError, listed, quoted
 
 _NO_RULE = "No other number in the table implies it."
-_ROWS_FOR_A_GUESS = 10
+_MOST_GUESSES, _ROWS_FOR_A_GUESS = 200, 10
 
 
 @dataclass(frozen=True)
@@ -50,35 +52,55 @@ def review(
         with suppress(InputError):
             options += user_tables(other, mapped, by)
     if not options:
-        raise InputError(_advice(sheets[0], mapped, by))
+        first = sheets[0]
+        roles = {h: own_role(first, h)[0] for h in first.kinds} | chosen_roles(first, mapped)
+        known = {role: heading for heading, role in roles.items() if role}
+        raise InputError(refusal(first, known, *_best_guess(first, known, by)))
     reviews = [(given, _reviewed(given, name)) for given in options]
     taken, best = max(reviews, key=lambda pair: pair[1].fit)
-    for given, result in reviews:
-        if given.sheet is not taken.sheet and result.fit == best.fit:
-            first, second = (flags(each.sheet, each.series[0].roles) for each in (taken, given))
-            if first != second:
-                best.warnings.append(
-                    "The headings can be read in another way, and the numbers do not tell which is "
-                    f"right. For the other, give {second}"
-                )
-                break
+    known = taken.series[0].roles
+    rivals = [g for g, result in reviews if g.sheet is not taken.sheet and result.fit == best.fit]
+    if rival := next((g for g in rivals if _flags(g) != _flags(taken)), None):
+        best.warnings.append(
+            "The headings can be read in another way, and the numbers do not tell which is right. "
+            f"For the other, add:\n  {_flags(rival)}"
+        )
+    if taken.unused:
+        guess, fits = {}, False
+        if all(table.roles == known for table in taken.series):
+            guess, fits = _best_guess(taken.sheet, known, by)
+        columns = (
+            f"{quoted(h)} (column {taken.sheet.positions.index(h) + 1})" for h in taken.unused
+        )
+        advice = (
+            f"The numbers fit this reading. If it is right, add:\n  {flags(taken.sheet, guess)}"
+            if guess and fits
+            else "If a column has a role, give it with --column ROLE=POSITION."
+        )
+        best.warnings.insert(0, f"Nothing was checked in {listed(columns, 20)}. {advice}")
     return best
 
 
-def _advice(sheet: Sheet, mapped: Mapping[str, str], by: list[str] | None) -> str:
-    top = replace(
-        sheet, table=replace(sheet.table, frame=sheet.table.frame.head(_ROWS_FOR_A_GUESS))
-    )
+def _flags(given: UserTable) -> str:
+    return flags(given.sheet, given.series[0].roles)
+
+
+def _best_guess(
+    sheet: Sheet, known: dict[str, str], by: list[str] | None
+) -> tuple[dict[str, str], bool]:
+    """The further roles under which most numbers agree, and whether any then do."""
+    top = replace(sheet.table, frame=sheet.table.frame.head(_ROWS_FOR_A_GUESS))
     tried = []
-    for roles in guesses(sheet, chosen_roles(sheet, mapped)):
+    for guess in islice(guesses(sheet, known), _MOST_GUESSES):
         with suppress(InputError):
-            tried += [(_reviewed(given, "").fit[0], roles) for given in user_tables(top, roles, by)]
-    confirmed, best = max(tried, key=lambda pair: pair[0], default=(0, None))
-    return refusal(sheet, best, max(confirmed, 0))
+            for given in user_tables(replace(sheet, table=top), known | guess, by):
+                tried.append((_reviewed(given, "").fit[0], guess))
+    agreeing, best = max(tried, key=lambda pair: pair[0], default=(0, {}))
+    return best, agreeing > 0
 
 
 def _reviewed(given: UserTable, name: str) -> Review:
-    result = Review([], list(given.conclusions), list(given.notes))
+    result = Review([], list(given.conclusions), list(dict.fromkeys(given.sheet.table.notes)))
     unconfirmed = []
     for table in given.series:
         readings = [

@@ -86,14 +86,17 @@ def _text(cell: object) -> str:
 
 def _is_data(row: list[object]) -> bool:
     cells = [_text(cell) for cell in row]
-    return any(map(year_of, cells)) and sum(cell[-1:].isdigit() for cell in cells) > 1
+    years = sum(bool(year_of(cell)) for cell in cells)
+    return 0 < years <= len(cells) / 2 and sum(cell[-1:].isdigit() for cell in cells) > 1
 
 
 def _with_joined_header(grid: Grid, role: Namer) -> Grid:
     """Headings that take several rows, as in `Standardized` over `Index`."""
     first = next((n for n, row in grid.rows.items() if _is_data(row)), 0)
     above = {n: list(map(_text, row)) for n, row in grid.rows.items() if n < first}
-    above = {n: row for n, row in list(above.items())[-4:] if not any(map(is_number, row))}
+    if first and all(sum(map(bool, row)) < 2 for row in above.values()):
+        return _with_supplied_header(grid, first, ["".join(row) for row in above.values()], role)
+    above = {n: row for n, row in list(above.items())[-4:] if kind_of(row) == "words"}
     if len(above) < 2:
         return grid
 
@@ -117,6 +120,18 @@ def _with_joined_header(grid: Grid, role: Namer) -> Grid:
         n: header if row == grid.rows[main] else row for n, row in rows.items() if row not in taken
     }
     return replace(grid, rows=rows)
+
+
+def _with_supplied_header(grid: Grid, first: int, lines: list[str], role: Namer) -> Grid:
+    """Cells with no headings, or under headings that only spaces part."""
+    rows = {n: row for n, row in grid.rows.items() if n >= first}
+    columns = zip_longest(*(map(_text, row) for row in rows.values()), fillvalue="")
+    kinds = dict(enumerate(map(kind_of, columns)))
+    filled = [i for i, kind in kinds.items() if kind != "blank"]
+    ways = split_headings(lines, [kinds[i] for i in filled], role)
+    numbered = [f"column {n + 1}" for n in range(len(filled))]
+    names = dict(zip(filled, ways[0][1] if ways else numbered, strict=True))
+    return replace(grid, rows={first - 1: [names.get(i, "") for i in kinds], **rows})
 
 
 def _split(heading: str, cells: list[str]) -> list[tuple[str, list[str]]]:

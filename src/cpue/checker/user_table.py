@@ -1,7 +1,7 @@
 """Read anyone's index table: give its columns their roles, and split its rows into series."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import pandas as pd
@@ -25,7 +25,7 @@ class UserTable:
     sheet: Sheet
     series: list[IndexTable]
     conclusions: list[str]
-    notes: list[str]
+    unused: list[str]  # the headings of numbers that have no role
 
 
 def chosen_roles(sheet: Sheet, mapped: Mapping[str, str]) -> dict[str, str]:
@@ -54,11 +54,9 @@ def _read(sheet: Sheet, groups: list[Group], by: list[str] | None) -> UserTable:
         for heading, cells in table.frame.to_dict("list").items()
     }
     found: list[tuple[Group, str, list[str], Cells]] = []
-    conclusions, naming = [], set()
+    conclusions, naming = [], set[str]()
     for group in groups:
         _refuse_words(table, group, marks)
-        roles = listed((f"{quoted(plain(h))} as {role}" for role, h in group.roles.items()), 20)
-        conclusions.append(f"Read {roles}.")
         for label, names, cells in _series(sheet, group, by):
             naming.update(names)
             # A block of further years under the same headings carries on an earlier series.
@@ -72,7 +70,7 @@ def _read(sheet: Sheet, groups: list[Group], by: list[str] | None) -> UserTable:
                     twins = {heading: earlier.roles[role] for role, heading in group.roles.items()}
                     for year, row in cells.items():
                         its_cells[year] = {twins.get(h, h): cell for h, cell in row.items()}
-                    conclusions.append("The blocks of years side by side are read as one series.")
+                    conclusions = ["The blocks of years side by side are read as one series."]
                     break
             else:
                 found.append((group, label, names, cells))
@@ -85,18 +83,16 @@ def _read(sheet: Sheet, groups: list[Group], by: list[str] | None) -> UserTable:
         name = f"{name}, {centre}" if name in series else name
         series[name] = _index_table(name, cells, group.roles, names, marks)
 
-    notes = list(table.notes)
     unused = [
-        f"{quoted(heading)} (column {sheet.positions.index(heading) + 1})"
+        heading
         for heading in dict.fromkeys(h for group in groups for h in group.others)
-        if heading not in naming and any(any(map(str.isdigit, c)) for c in table.frame[heading])
+        if heading not in naming and table.frame[heading].str.contains(r"\d").any()
     ]
-    if unused:
-        notes.append(
-            f"Nothing was checked in {listed(unused, 20)}. If a column has a role, give it with "
-            "--column ROLE=POSITION."
-        )
-    return UserTable(sheet, list(series.values()), list(dict.fromkeys(conclusions)), notes)
+    read = dict.fromkeys(
+        f"Read {listed((f'{quoted(h)} as {role}' for role, h in group.roles.items()), 20)}."
+        for group, *_ in found
+    )
+    return UserTable(sheet, list(series.values()), [*read, *conclusions], unused)
 
 
 def _index_table(
@@ -135,7 +131,7 @@ def _series(
     ]
     frame = frame[~frame[heading].map(is_blank) | frame.map(is_number).any(axis=1)].copy()
     frame[heading] = [year_of(cell) or unmarked(cell) for cell in frame[heading]]
-    dates = read_dates(Table(table.source, frame, table.delimiter), heading)
+    dates = read_dates(replace(table, frame=frame), heading)
     years = pd.Series(dates[:, 0], index=frame.index)
     if years.isna().any() or years.empty:
         row = years.isna().idxmax() if len(years) else 1

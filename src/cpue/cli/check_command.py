@@ -1,6 +1,8 @@
 """`cpue check`."""
 
+import shutil
 import sys
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +10,17 @@ import typer
 
 from cpue.cli.options import Format, FormatOption, SheetOption, tell
 from cpue.errors import InputError, printable, quoted
+
+_BESIDE_THE_RULE = 54  # the width of the other columns in a table of differences
+
+
+def _wrapped(message: str, width: int) -> str:
+    """Flags on a later line are left whole, so that they can be copied."""
+    sentence, *flags = message.split("\n")
+    lines = textwrap.wrap(
+        sentence, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join([*lines, *flags])
 
 
 def check(
@@ -44,12 +57,14 @@ def check(
         mapped[role.strip().lower()] = heading.strip()
     result = review(table, mapped, by, sheet)
     ledger = ledger_frame(result.entries)
+    width = shutil.get_terminal_size((10_000, 0)).columns
     if style == Format.CSV:
         tell(result.conclusions)
         print(spreadsheets.csv_text(ledger), end="")
     else:
-        print(*map(printable, result.conclusions), "", sep="\n")
-        terminal.print_ledger(ledger, by="table")
+        print(*(printable(_wrapped(line, width)) for line in result.conclusions), "", sep="\n")
+        rules = [textwrap.fill(rule, max(width - _BESIDE_THE_RULE, 30)) for rule in ledger["rule"]]
+        terminal.print_ledger(ledger.assign(rule=rules), by="table")
     sys.stdout.flush()
-    tell(result.warnings, "Warning: ")
+    tell(_wrapped(f"Warning: {warning}", width) for warning in result.warnings)
     raise typer.Exit(int((ledger["status"] == "differs").any()))
