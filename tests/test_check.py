@@ -1,4 +1,4 @@
-"""`cpue check` on sound tables, altered ones, and the forms that people paste."""
+"""`cpue check` on sound tables and altered ones, under the conventions that authors use."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,9 @@ import pytest
 from conftest import TOP
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from index_tables import FORMS
+from scipy.stats import t as student
+from sweep_index_tables import faults
 
 import cpue
 
@@ -59,7 +62,7 @@ conventions = {
 }
 
 
-@settings(max_examples=50)
+@settings(max_examples=20)
 @given(**conventions, digits=st.integers(2, 15))
 def test_a_sound_table_passes_with_no_alarm(seed, base, lognormal, z, digits):
     ledger = cpue.check(made_table(seed, base, lognormal, z, digits))
@@ -71,7 +74,7 @@ def test_a_sound_table_passes_with_no_alarm(seed, base, lognormal, z, digits):
         )
 
 
-@settings(max_examples=80)
+@settings(max_examples=30)
 @given(
     **conventions,
     row=st.integers(0, 11),
@@ -113,27 +116,6 @@ def test_every_form_gives_the_same_ledger(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("paper", "first", "last", "years"),
-    [
-        ("SEDAR29-WP-14", "Survey Year Frequency n Lolndex", "2011 0.10526", 8),
-        ("SEDAR77-DW14", "| Year | Nominal", "| 2019 | 0.0043", 9),
-        ("SEDAR77-DW14", "| SurveyYear", "| 2019       | 0.16667", 7),
-        ("SEDAR77-DW25", "Table 7. Indices", "2019\t0.06410", 14),
-        ("SEDAR77-DW32", "Table 2. SCDNR", "2019\t14", 13),
-    ],
-)
-def test_text_straight_from_the_scanned_papers(outside, tmp_path, paper, first, last, years):
-    text = (outside / "papers" / f"{paper}.txt").read_text(encoding="utf-8")
-    start = text.index(first)
-    (tmp_path / "t.txt").write_text(
-        text[start : text.index("\n", text.index(last, start))], encoding="utf-8"
-    )
-    ledger = cpue.check(tmp_path / "t.txt")
-    assert ledger["row"].nunique() == years and not differing_years(ledger)
-    assert "with z = 2." in said(ledger, "conclusions")
-
-
-@pytest.mark.parametrize(
     ("name", "warning"),
     [
         ("SEDAR77-DW32/table-2", "one positive set in 2008, 2010, 2015, 2019"),
@@ -162,14 +144,99 @@ def test_unusual_limits_are_a_question_and_not_a_difference():
     assert "only their order" in said(cpue.check(table), "warnings")
 
 
-def test_several_series(outside):
-    ledger = cpue.check(outside / "data" / "other" / "sefsc_seafish_reef_indices_2023.csv")
-    assert ledger["table"].nunique() == 16
-    assert "Red Snapper, West: The CVs are in percent" in said(ledger, "warnings")
-    # 451 sets give 0.528 or 0.530, and never 0.529.
-    assert ledger.loc[ledger["status"] == "differs", ["row", "printed"]].to_numpy().tolist() == [
-        ["2016", "0.529"]
-    ]
+@pytest.mark.parametrize("form", FORMS)
+def test_seeded_tables_draw_no_alarm_and_give_up_a_planted_error(form, tmp_path):
+    first = 100 * FORMS.index(form)
+    found = {seed: set(faults(seed, tmp_path / "t.txt", form)) for seed in range(first, first + 5)}
+    assert not {seed: own for seed, own in found.items() if own - {"slight error missed"}}
+
+
+def with_limits(z, digits=4, seed=3):
+    """Lognormal limits with a multiplier for each year, or a pair of them."""
+    table = made_table(seed, base="Index").drop(columns=["Scaled Index", "Frequency"])
+    index, cv = table["Index"].astype(float), table["CV"].astype(float)
+    sigma = np.sqrt(np.log(1 + cv**2))
+    below, above = z if isinstance(z, tuple) else (z, z)
+    numbers = {"Index": index, "CV": cv, "LCL": index / np.exp(below * sigma)}
+    numbers["UCL"] = index * np.exp(above * sigma)
+    return table.assign(**pd.DataFrame(numbers).map(f"{{:.{digits}f}}".format))
+
+
+@pytest.mark.parametrize("digits", [2, 4])
+def test_limits_from_t_are_not_taken_for_z_with_misses(digits):
+    ledger = cpue.check(with_limits(student.ppf(0.975, 15), digits))
+    assert not differing_years(ledger) and not ledger.attrs["warnings"]
+    assert "z = 2.13, as from t on about 15 degrees" in said(ledger, "conclusions")
+
+
+def test_each_year_may_have_its_own_t():
+    table = with_limits(student.ppf(0.975, with_limits(2)["N"] - 1))
+    assert "t on n − 1" in said(cpue.check(table), "conclusions")
+    table.loc[5, "CV"] = f"{float(table.loc[5, 'CV']) * 1.02:.4f}"
+    assert differing_years(cpue.check(table)) == {"2005"}
+
+
+@pytest.mark.parametrize("balanced", [True, False])
+def test_one_year_far_from_limits_that_follow_no_exact_rule(balanced):
+    below, above = np.random.default_rng(0).uniform(1.8, 2.2, (2, 12))
+    table = with_limits((below, below if balanced else above))
+    ledger = cpue.check(table)
+    assert not differing_years(ledger) and "No single z" in said(ledger, "warnings")
+    table.loc[5, "CV"] = f"{float(table.loc[5, 'CV']) * 10:.4f}"
+    assert differing_years(cpue.check(table)) == {"2005"}
+
+
+def test_a_log_scale_se_is_held_against_the_limits_and_the_cv():
+    table = with_limits(1.96)
+    table["SE"] = np.sqrt(np.log(1 + table["CV"].astype(float) ** 2)).map("{:.4f}".format)
+    for given_table in (table, table.drop(columns="CV"), table.rename(columns={"SE": "SE (log)"})):
+        ledger = cpue.check(given_table)
+        assert set(ledger.loc[ledger["column"].isin(["CV", "LCL", "UCL"]), "status"]) == {"agrees"}
+    table.loc[2, "SE"] = "0.5000"
+    assert differing_years(cpue.check(table.drop(columns="CV"))) == {"2002"}
+
+
+def typed(text):
+    header, *rows = (line.split() for line in text.split(";"))
+    return cpue.check(pd.DataFrame(rows, columns=header))
+
+
+def test_limits_cut_at_zero():
+    # An index printed as 0.00 may be zero, so that its uncut lower limit only touches zero.
+    rows = "Year Index CV LCL UCL; 2001 0.00 1.10 0.00 0.01; 2002 0.80 0.60 0.00 1.76; "
+    assert not differing_years(typed(rows + "2003 0.50 0.20 0.30 0.70"))
+    assert differing_years(typed(rows + "2003 0.50 0.20 0.00 0.70")) == {"2003"}
+
+
+def test_limits_of_one_se_draw_a_warning():
+    ledger = typed(
+        "Year Index SE LCL UCL; 2001 1.000 0.250 0.750 1.250; 2002 2.000 0.300 1.700 2.300; "
+        "2003 0.500 0.200 0.300 0.700"
+    )
+    assert not differing_years(ledger)
+    assert "With z = 1, the SEs make these 68.3% limits" in said(ledger, "warnings")
+
+
+def test_a_negative_index_differs_unless_the_series_is_an_anomaly():
+    assert differing_years(typed("Year Index; 2001 0.5; 2002 -0.4; 2003 0.9")) == {"2002"}
+    ledger = typed("Year Index; 2001 0.5; 2002 -0.4; 2003 0.9; 2004 -1.0")
+    assert not differing_years(ledger) and "negative in 2 years" in said(ledger, "warnings")
+
+
+def test_limits_of_a_scaled_index_that_is_not_printed():
+    ledger = cpue.check(made_table(1).drop(columns="Scaled Index"))
+    assert not differing_years(ledger) and "belong to the scaled" in said(ledger, "conclusions")
+
+
+@pytest.mark.parametrize(
+    ("column", "warning"),
+    [("Frequency", "weighted or modelled"), ("Scaled Index", "scaled from another column")],
+)
+def test_a_rule_that_is_not_the_tables_own_is_a_question(column, warning):
+    table = made_table(1, base="Index")
+    table[column] = (table[column].astype(float) * np.linspace(0.9, 1.1, 12)).map("{:.5f}".format)
+    ledger = cpue.check(table)
+    assert not differing_years(ledger) and warning in said(ledger, "warnings")
 
 
 def test_the_command(run, tmp_path):

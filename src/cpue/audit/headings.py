@@ -15,7 +15,8 @@ _LEVEL = "(80|90|95|99)?"
 _INTERVAL = "(ci|cl|b|bounds?|limits?|interval|conf(idence)?(limits?|int(erval)?|bounds?)?)"
 _LIMIT = f"{_LEVEL}{_INTERVAL}?{_LEVEL}"
 _LOWER, _UPPER = (
-    f"(new|asymp|{_OF_INDEX})?{_LIMIT}({words}|{letter}(ci|cl|b|l|95)|(?<=ci){letter}){_LIMIT}0?"
+    f"(new|asymp|{_OF_INDEX})?({_LIMIT}({words}){_LIMIT}"
+    f"|{_LEVEL}({letter}(ci|cl|b|l|95|95ci)|ci{letter}){_LEVEL})0?"
     for words, letter in (("lower|low|lwr", "l"), ("upper|high|up|upr", "u"))
 )
 _SETS = "(obs|observations|sets|stations|sites|samples|trips|tows|hauls)"

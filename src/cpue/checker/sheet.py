@@ -20,7 +20,7 @@ from cpue.reading.files import Grid, decode, grids_of, is_text, read_bytes, text
 from cpue.reading.numbers import cleaned
 from cpue.reading.tables import Table, find_table, folded
 
-_MARKUP = re.compile(r"</?(b|i|em|strong|sub|sup)>|\*\*(?=\w)|(?<=[\w)%.])\*\*")
+_MARKUP = re.compile(r"\x1b\[[\d;]*m|</?(b|i|em|strong|sub|sup)>|\*\*(?=\w)|(?<=[\w)%.])\*\*")
 _RULE = re.compile(r"(?m)^([ \t|:+=_─-]*[-=_─]{3}[ \t|:+=_─-]*|```\w*)$")
 _SUMMARY = re.compile(
     r"(?i)((grand )?totals?|mean|median|average|sum|all( years)?|overall)(\W+\d{4}\W\d+\W*|:)?"
