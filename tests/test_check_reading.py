@@ -101,6 +101,12 @@ def test_every_series_is_checked(saved, form):
     assert differing_years(ledger) == {"2007"} and len(ledger) == 64
 
 
+def test_scaled_goes_with_the_word_after_it(saved):
+    ledger = cpue.check(saved("Year LoIndex Scaled Index\n" + rows("{year} {index} {nominal}")))
+    assert "'LoIndex' as index, 'Scaled Index' as scaled" in said(ledger, "conclusions")
+    assert "another way" not in said(ledger, "warnings")
+
+
 def test_the_layout_of_the_page_places_blank_cells(saved):
     text = "Year   Gulf   Gulf CV   East   East CV\n"
     text += "2001   1.10      0.20\n"

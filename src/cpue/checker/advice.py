@@ -13,7 +13,7 @@ _MOST_SHOWN = 20
 
 
 def flags(sheet: Sheet, roles: Mapping[str, str]) -> str:
-    return " ".join(f"--column {role}={sheet.positions.index(h) + 1}" for role, h in roles.items())
+    return " ".join(f"--column {role}={sheet.position(h)}" for role, h in roles.items())
 
 
 def guesses(sheet: Sheet, known: Mapping[str, str]) -> Iterator[dict[str, str]]:

@@ -19,13 +19,14 @@ from cpue.checker.cells import Kind
 Namer = Callable[[str], str | None]
 Words = tuple[str, ...]
 
-_UNKNOWN, _EACH_WORD, _REPEATED, _OFF_THE_BASELINE = 0.8, 0.3, 0.3, 0.6
+_UNKNOWN, _EACH_WORD, _UNUSUAL, _OFF_THE_BASELINE = 0.8, 0.3, 0.3, 0.6
 _WIDE_GAPS = 1.5  # saved by headings that end where the spaces are wide
 NEARLY_AS_CHEAP = 0.25
 _MOST_WAYS, _MOST_STEPS = 12, 4_000
 _MOST_LINES = 30
 _LONGEST_HEADING = {1: 9, 2: 4, 3: 3}  # words from each line, by the number of lines
 _PROSE = re.compile(r"^\W*(table|figure)\b|[a-z]{6}\.$|\b(and|the|for|from|are)\b", re.IGNORECASE)
+_ADJECTIVE_LAST = re.compile(r"(?i)\w (scaled|relative|standardi[sz]ed|nominal|observed|std|est)$")
 _SUITED: dict[str, dict[Kind, float]] = {
     "year": {"years": 0},
     "n": {"counts": 0, "years": 0.3},
@@ -88,10 +89,11 @@ def _cost(heading: str, kind: Kind, before: Words, role: Namer) -> float:
         known = sum(bool(role(word)) for word in words)
         return cost + _UNKNOWN + _EACH_WORD * len(words) + 0.5 * known + (kind == "years")
     cost += 0 if kind == "blank" else _SUITED.get(own, _MEASURED).get(kind, 2)
+    cost += _UNUSUAL * bool(_ADJECTIVE_LAST.search(heading))
     if name and not any(tokens(name) in (tokens(h), tokens(named_role(h)[1])) for h in before):
         cost += _UNKNOWN + _EACH_WORD * len(name.split())
     block = takewhile(lambda earlier: role(earlier) != "year", reversed(before))
-    return cost + _REPEATED * ((own, name) in map(named_role, block))
+    return cost + _UNUSUAL * ((own, name) in map(named_role, block))
 
 
 class _Rest(NamedTuple):

@@ -29,17 +29,18 @@ _NO_RULE = "No other number in the table implies it."
 _MOST_GUESSES, _ROWS_FOR_A_GUESS = 200, 10
 
 
-@dataclass(frozen=True)
+@dataclass
 class Review:
     entries: list[Entry]
     conclusions: list[str]
     warnings: list[str]
+    doubts: int = 0  # how many of the warnings say that a rule does not hold
 
     @property
     def fit(self) -> tuple[int, int, int]:
         """How well the numbers bear out the reading of the headings."""
         counts = Counter(entry.status for entry in self.entries)
-        return counts["agrees"] - counts["differs"], -counts["differs"], -len(self.warnings)
+        return counts["agrees"] - counts["differs"], -counts["differs"], -self.doubts
 
 
 def review(
@@ -59,19 +60,25 @@ def review(
     reviews = [(given, _reviewed(given, name)) for given in options]
     taken, best = max(reviews, key=lambda pair: pair[1].fit)
     known = taken.series[0].roles
-    rivals = [g for g, result in reviews if g.sheet is not taken.sheet and result.fit == best.fit]
-    if rival := next((g for g in rivals if _flags(g) != _flags(taken)), None):
-        best.warnings.append(
-            "The headings can be read in another way, and the numbers do not tell which is right. "
-            f"For the other, add:\n  {_flags(rival)}"
-        )
+    for given, result in reviews:
+        if given.sheet is not taken.sheet and result.fit == best.fit:
+            moved = {
+                role: heading
+                for role, heading in given.series[0].roles.items()
+                if role not in known
+                or given.sheet.position(heading) != taken.sheet.position(known[role])
+            }
+            if moved:
+                best.warnings.append(
+                    "The headings can be read in another way, and the numbers do not tell which "
+                    f"is right. For the other, add:\n  {flags(given.sheet, moved)}"
+                )
+                break
     if taken.unused:
-        guess, fits = {}, False
+        guess, fits = dict[str, str](), False
         if all(table.roles == known for table in taken.series):
             guess, fits = _best_guess(taken.sheet, known, by)
-        columns = (
-            f"{quoted(h)} (column {taken.sheet.positions.index(h) + 1})" for h in taken.unused
-        )
+        columns = (f"{quoted(h)} (column {taken.sheet.position(h)})" for h in taken.unused)
         advice = (
             f"The numbers fit this reading. If it is right, add:\n  {flags(taken.sheet, guess)}"
             if guess and fits
@@ -79,10 +86,6 @@ def review(
         )
         best.warnings.insert(0, f"Nothing was checked in {listed(columns, 20)}. {advice}")
     return best
-
-
-def _flags(given: UserTable) -> str:
-    return flags(given.sheet, given.series[0].roles)
 
 
 def _best_guess(
@@ -118,6 +121,7 @@ def _reviewed(given: UserTable, name: str) -> Review:
         if all(entry.status == "unchecked" for entry in entries):
             unconfirmed.append(table.printed.name)
         prefix = f"{table.printed.name}: " if len(given.series) > 1 else ""
+        result.doubts += sum(len(reading.warnings) for reading in readings)
         result.entries.extend(entries)
         result.conclusions.extend(prefix + line for r in readings for line in r.conclusions)
         result.warnings.extend(prefix + line for line in dict.fromkeys(warnings))

@@ -34,6 +34,9 @@ class Sheet:
     # The headings as `--column` counts them: the further parts of a split cell come last.
     positions: list[str]
 
+    def position(self, heading: str) -> int:
+        return self.positions.index(heading) + 1
+
 
 def plain(heading: str) -> str:
     """Without the number that tells repeated headings apart."""

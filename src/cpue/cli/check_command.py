@@ -11,7 +11,7 @@ import typer
 from cpue.cli.options import Format, FormatOption, SheetOption, tell
 from cpue.errors import InputError, printable, quoted
 
-_BESIDE_THE_RULE = 54  # the width of the other columns in a table of differences
+_BESIDE_THE_RULE = 41  # in a table of differences, the width of all but the heading and the rule
 
 
 def _wrapped(message: str, width: int) -> str:
@@ -63,7 +63,9 @@ def check(
         print(spreadsheets.csv_text(ledger), end="")
     else:
         print(*(printable(_wrapped(line, width)) for line in result.conclusions), "", sep="\n")
-        rules = [textwrap.fill(rule, max(width - _BESIDE_THE_RULE, 30)) for rule in ledger["rule"]]
+        headings = ledger.loc[ledger["status"] == "differs", "column"]
+        room = max(width - _BESIDE_THE_RULE - max(map(len, ["Column", *headings])), 24)
+        rules = [textwrap.fill(rule, room) for rule in ledger["rule"]]
         terminal.print_ledger(ledger.assign(rule=rules), by="table")
     sys.stdout.flush()
     tell(_wrapped(f"Warning: {warning}", width) for warning in result.warnings)
