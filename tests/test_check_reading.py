@@ -64,6 +64,9 @@ ONE_SERIES = {
     "seasons and footnotes": HEADER + rows("{year}/{next} {index}* {cv}a {lcl} {ucl}"),
     "a cell to a line": "\n".join((HEADER + rows()).split()),
     "spaces over tabs": HEADER + rows().replace(" ", "\t"),
+    "a blank under a bracket": "Year   Index      CV           95% CI\n"
+    + "2000       -       -                -\n"
+    + rows("{year}   {index}   {cv}   ({lcl}, {ucl})"),
     "a page break": HEADER + rows(end=4) + "\n14\n" + HEADER + rows(start=4),
     "two blocks": beside(HEADER + rows(end=5), HEADER + rows(start=5)),
     "two blocks of cells": commas(beside(HEADER + rows(end=5), HEADER + rows(start=5))),
@@ -86,9 +89,13 @@ TWO_SERIES = {
     + rows(TWICE),
     "grouped by role": "Year,A,B,CV_A,CV_B,LCL_A,LCL_B,UCL_A,UCL_B\n"
     + rows("{year},{index},{index},{cv},{cv},{lcl},{lcl},{ucl},{ucl}"),
+    "named percentiles": "Year,A Index,A CV,A 2.5%,A 97.5%,Z Index,Z CV,Z 2.5%,Z 97.5%\n"
+    + commas(rows(TWICE)),
     "each with its years": beside(HEADER + rows(), HEADER + rows()),
     "named on each row": "Species " + HEADER + rows("Bull shark " + ROW) + rows("Tiger " + ROW),
     "named on the first row": f"Species {HEADER}Bull {rows()}Tiger {rows()}",
+    "one of them called All": commas("Sex Area Gear " + HEADER + rows("All x y " + ROW))
+    + commas(rows("Male x y " + ROW)),
     "one under another": f"{HEADER}Gulf\n{rows()}Atlantic\n{rows()}",
     "cells one under another": commas(f"{HEADER}Gulf\n{rows()}Atlantic\n{rows()}"),
 }

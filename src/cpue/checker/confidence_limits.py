@@ -116,7 +116,7 @@ def _by_convention(table: IndexTable, shapes: list[Convention], pair: Pair) -> R
         return None
     best, checks = found
     convention, missed = best.convention, misses(checks)
-    if missed and all(map(is_slight, missed)):
+    if len(failing_years(missed)) > 1 or (missed and all(map(is_slight, missed))):
         # Each year may have a t of its own, from degrees of freedom that are not printed.
         any_t = limit_checks(table, replace(convention, t_from=None), pair, _LARGE_SAMPLE_T)
         if not misses(any_t):

@@ -163,7 +163,7 @@ def _aligned(rows: Rows) -> dict[int, list[str]] | None:
         return None
     columns: list[range] = []
     for cell in sorted((cell for row in rows.values() for cell in row), key=lambda c: c.start):
-        if columns and cell.start < columns[-1].stop:
+        if columns and cell.start <= columns[-1].stop:
             columns[-1] = range(columns[-1].start, max(columns[-1].stop, cell.end))
         else:
             columns.append(range(cell.start, cell.end))

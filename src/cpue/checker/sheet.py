@@ -163,12 +163,17 @@ def _as_text(table: Table) -> Sheet:
     _refuse_too_long(table.source, len(table.frame))
     frame = table.frame.astype(object).map(_text)
 
+    years = [
+        i
+        for i, heading in enumerate(table.headings)
+        if role_of(heading) == "year" or kind_of(frame.iloc[:, i]) == "years"
+    ]
+
     def is_aside(row: list[str]) -> bool:
-        filled = [cell for cell in row if not is_blank(cell)]
-        is_title = len(set(filled)) == 1 and not year_of(filled[0]) and kind_of(filled) == "words"
-        return is_title or (
-            not any(map(year_of, filled[:3])) and any(map(_SUMMARY.fullmatch, filled[:3]))
-        )
+        filled = {cell for cell in row if not is_blank(cell)}
+        undated = all(is_blank(row[i]) or _SUMMARY.fullmatch(row[i]) for i in years[:1])
+        is_title = len(filled) == 1 and kind_of(filled) == "words"
+        return is_title or (undated and any(map(_SUMMARY.fullmatch, filled)))
 
     aside = np.array([is_aside(row) for row in frame.to_numpy().tolist()], dtype=bool)
     notes = list(table.notes)

@@ -137,7 +137,7 @@ def _series(
         row = years.isna().idxmax() if len(years) else 1
         raise InputError(f"{table.place(row, heading)}: the year is missing.")
 
-    words = [h for h in group.others if frame[h].str.contains(r"[^\W\d]").any()][:8]
+    words = [h for h in group.others if sheet.kinds[h] == "words"][:8]
     for name in {*words, *given}:  # a series is often named only on its first row
         frame[name] = frame[name].mask(frame[name] == "").ffill().fillna("")
     names, labels = _labels(table, frame, years, given, words, heading)
