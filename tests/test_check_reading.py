@@ -146,9 +146,18 @@ def test_what_is_left_out_is_named(saved, text, warning):
     assert warning in said(ledger, "warnings") and differing_years(ledger) == {"2007"}
 
 
+def frame():
+    return pd.DataFrame(map(str.split, rows().splitlines()), columns=HEADER.split())
+
+
+def test_a_data_frame_may_be_indexed_by_year():
+    assert differing_years(cpue.check(frame().set_index("Year"))) == {"2007"}
+    with pytest.raises(cpue.InputError, match="there are no rows"):
+        cpue.check(frame().head(0))
+
+
 def test_another_sheet_is_named(tmp_path):
-    header, *cells = (line.split() for line in (HEADER + rows()).splitlines())
-    table = pd.DataFrame(cells, columns=header)
+    table = frame()
     with pd.ExcelWriter(tmp_path / "t.xlsx") as book:
         table.to_excel(book, sheet_name="Gulf", index=False)
         table.iloc[:, :3].to_excel(book, sheet_name="East", index=False)

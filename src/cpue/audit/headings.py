@@ -57,7 +57,7 @@ def role_of(heading: str) -> str | None:
     for sign, word in _SIGNS.items():
         text = re.sub(sign, word, text)
     # What stands in brackets is usually the units, but may be the name: "Samples (N)".
-    for candidate in (text, re.sub(r"\(.*?\)", "", text)):
+    for candidate in (text, re.sub(r"\([^()]*\)", "", text)):
         letters = re.sub(r"[\W_]", "", candidate)
         for role, pattern in _PATTERNS.items():
             if pattern.fullmatch(letters):

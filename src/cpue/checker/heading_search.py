@@ -40,7 +40,7 @@ def named_role(heading: str) -> tuple[str | None, str]:
     """The role, and the words that name the series: `Gulf CV` is the cv of Gulf."""
     if role := role_of(heading):
         return role, ""
-    words = re.findall(r"[\d.]*%|[^\W_]+", re.sub(r"\(.*?\)", "", heading))
+    words = re.findall(r"[\d.]*%|[^\W_]+", re.sub(r"\([^()]*\)", "", heading))
     found = [
         (role not in ("cv", "se"), size, role, " ".join(words[start : start + size]))
         for size in range(1, min(len(words), 5))
@@ -51,7 +51,7 @@ def named_role(heading: str) -> tuple[str | None, str]:
 
 
 def is_prose(line: str) -> bool:
-    return bool(_PROSE.search(re.sub(r"\(.*?\)", "", line).strip()))
+    return bool(_PROSE.search(re.sub(r"\([^()]*\)", "", line).strip()))
 
 
 @lru_cache(maxsize=100_000)

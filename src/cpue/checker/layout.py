@@ -48,7 +48,7 @@ def layouts(sheet: Sheet, chosen: dict[str, str]) -> list[list[Group]]:
     headings = list(sheet.kinds)
     columns = [_Column(h, *own_role(sheet, h)) for h in headings]
     years = [plain(c.heading) for c in columns if chosen.get(c.heading, c.role) == "year"]
-    if len(set(years)) < len(years) or set(map(plain, headings[1:])) & set(years[:1]) & set(chosen):
+    if sum(plain(heading) in years for heading in headings) > 1:
         # What is said of a column holds for its twin in the next block of years.
         twins = {plain(heading): role for heading, role in chosen.items()}
         chosen = {h: twins[plain(h)] for h in headings if plain(h) in twins}

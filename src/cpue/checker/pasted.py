@@ -68,7 +68,9 @@ def _rejoined(lines: dict[int, str]) -> dict[int, str]:
 def pasted_tables(text: str, source: str, role: Namer) -> list[Table]:
     """The likeliest readings of the text; none if its cells are parted by more than spaces."""
     lines = {n: line for n, line in enumerate(text.split("\n"), start=1) if line.strip()}
-    outside_brackets = (re.sub(r"[(\[].*?[)\]]", "", line).strip() for line in lines.values())
+    outside_brackets = (
+        re.sub(r"[(\[][^()\[\]]*[)\]]", "", line).strip() for line in lines.values()
+    )
     delimited = sum(bool(re.search(r"\d", s) and re.search(r"[\t;|]", s)) for s in outside_brackets)
     if not delimited and not any(map(_cells, lines.values())):
         lines = _rejoined(lines)

@@ -16,12 +16,20 @@ from cpue.checker.cells import Kind, is_blank, is_number, kind_of, parted, year_
 from cpue.checker.heading_search import Namer, named_role, split_headings
 from cpue.checker.pasted import pasted_tables
 from cpue.errors import InputError, listed
-from cpue.reading.files import Grid, decode, grids_of, is_text, read_bytes, text_grid
+from cpue.reading.files import (
+    ROWS_ABOVE_HEADER,
+    Grid,
+    decode,
+    grids_of,
+    is_text,
+    read_bytes,
+    text_grid,
+)
 from cpue.reading.numbers import cleaned
 from cpue.reading.tables import Table, find_table, folded
 
 _MARKUP = re.compile(r"\x1b\[[\d;]*m|</?(b|i|em|strong|sub|sup)>|\*\*(?=\w)|(?<=[\w)%.])\*\*")
-_RULE = re.compile(r"(?m)^([ \t|:+=_─-]*[-=_─]{3}[ \t|:+=_─-]*|```\w*)$")
+_RULE = re.compile(r"(?m)^((?=.*[-=_─]{3})[ \t|:+=_─-]*+|```\w*)$")
 _SUMMARY = re.compile(
     r"(?i)((grand )?totals?|mean|median|average|sum|all( years)?|overall)(\W+\d{4}\W\d+\W*|:)?"
 )
@@ -53,12 +61,15 @@ def open_sheets(
         return named.get(folded(heading)) or role_of(heading)
 
     if isinstance(source, pd.DataFrame):
-        return [_as_text(Table("The table", source))]
+        by_year = role(str(source.index.name)) == "year" and source.index.name not in source
+        return [_as_text(Table("The table", source.reset_index() if by_year else source))]
     content = read_bytes(source)
     grids = []
     if is_text(content):
         text = _RULE.sub("", _MARKUP.sub("", decode(content, str(source))).replace("<br>", " "))
-        _refuse_too_long(str(source), sum(1 for _ in re.finditer(r"(?m)^.*\d", text)) - 200)
+        _refuse_too_long(
+            str(source), sum(1 for _ in re.finditer(r"(?m)^.*\d", text)) - ROWS_ABOVE_HEADER
+        )
         if tables := pasted_tables(text, str(source), role):
             return [_as_text(table) for table in tables]
         grids = [grid for grid in [text_grid(text, str(source))] if grid.rows]
@@ -161,6 +172,8 @@ def _split(heading: str, cells: list[str]) -> list[tuple[str, list[str]]]:
 
 def _as_text(table: Table) -> Sheet:
     _refuse_too_long(table.source, len(table.frame))
+    if table.frame.empty:
+        raise InputError(f"{table.source}: there are no rows.")
     frame = table.frame.astype(object).map(_text)
 
     years = [
