@@ -125,6 +125,11 @@ def test_the_layout_of_the_page_places_blank_cells(saved):
     ]
 
 
+def test_a_short_row_is_not_given_to_the_wrong_series(saved):
+    ledger = cpue.check(saved("Year Gulf CV East CV\n2001 1.1 0.2 0.9 0.3\n2002 0.7 0.3\n"))
+    assert set(ledger["row"]) == {"2001"} and "0.7 0.3 could not" in said(ledger, "warnings")
+
+
 @pytest.mark.parametrize(
     ("text", "warning"),
     [

@@ -116,10 +116,13 @@ def _by_convention(table: IndexTable, shapes: list[Convention], pair: Pair) -> R
         return None
     best, checks = found
     convention, missed = best.convention, misses(checks)
-    if len(failing_years(missed)) > 1 or (missed and all(map(is_slight, missed))):
+    slight = bool(missed) and all(map(is_slight, missed))
+    if slight and best.anchors:
+        return None  # a z that was chosen to fit is too weak a witness
+    if slight or len(failing_years(missed)) > 1:
         # Each year may have a t of its own, from degrees of freedom that are not printed.
-        any_t = limit_checks(table, replace(convention, t_from=None), pair, _LARGE_SAMPLE_T)
-        if not misses(any_t):
+        by_any_t = (list(limit_checks(table, shape, pair, _LARGE_SAMPLE_T)) for shape in shapes)
+        if any(own and not misses(own) for own in by_any_t):
             return None
     reading = Reading(cv_scale=convention.cv_scale if convention.spread == "cv" else None)
     reading.results += [

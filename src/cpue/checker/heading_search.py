@@ -20,7 +20,7 @@ Namer = Callable[[str], str | None]
 Words = tuple[str, ...]
 
 _UNKNOWN, _EACH_WORD, _UNUSUAL, _OFF_THE_BASELINE = 0.8, 0.3, 0.3, 0.6
-_WIDE_GAPS = 1.5  # saved by headings that end where the spaces are wide
+_WIDE_GAP = 0.6  # saved for each heading that ends where the spaces are wide
 NEARLY_AS_CHEAP = 0.25
 _MOST_WAYS, _MOST_STEPS = 12, 4_000
 _MOST_LINES = 30
@@ -82,6 +82,9 @@ def tokens(text: str) -> frozenset[str]:
 
 
 def _cost(heading: str, kind: Kind, before: Words, role: Namer) -> float:
+    block = list(takewhile(lambda earlier: role(earlier) != "year", reversed(before)))
+    if heading in before and heading not in block and role(heading) != "year":
+        return 0  # as in an earlier block of years
     own, name = (role(heading), "") if role(heading) else named_role(heading)
     words = words_of(heading)
     cost = float(len(words) - len(set(words)))
@@ -92,7 +95,6 @@ def _cost(heading: str, kind: Kind, before: Words, role: Namer) -> float:
     cost += _UNUSUAL * bool(_ADJECTIVE_LAST.search(heading))
     if name and not any(tokens(name) in (tokens(h), tokens(named_role(h)[1])) for h in before):
         cost += _UNKNOWN + _EACH_WORD * len(name.split())
-    block = takewhile(lambda earlier: role(earlier) != "year", reversed(before))
     return cost + _UNUSUAL * ((own, name) in map(named_role, block))
 
 
@@ -113,11 +115,12 @@ def _starts(lines: Sequence[str], role: Namer) -> Iterator[tuple[float, _Rest]]:
     for end in range(max(len(lines) - 2, 1), len(lines) + 1):
         for start in range(end):
             cost, count = sum(worth) - sum(worth[start:end]), end - start
+            by_gaps = cost - _WIDE_GAP * max(map(len, phrases[start:end]))
             yield cost, _Rest((sum(words[start:end], ()),), _LONGEST_HEADING[1])
-            yield cost - _WIDE_GAPS, _Rest((sum(phrases[start:end], ()),), 1)
+            yield by_gaps, _Rest((sum(phrases[start:end], ()),), 1)
             for baseline in range(count) if count > 1 and count in _LONGEST_HEADING else ():
                 yield cost, _Rest(tuple(words[start:end]), _LONGEST_HEADING[count], baseline)
-                yield cost - _WIDE_GAPS, _Rest(tuple(phrases[start:end]), 1, baseline)
+                yield by_gaps, _Rest(tuple(phrases[start:end]), 1, baseline)
 
 
 def _steps(rest: _Rest, columns: int) -> Iterator[tuple[float, Words, _Rest]]:

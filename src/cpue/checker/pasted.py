@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import pandas as pd
 
@@ -183,36 +183,40 @@ def _aligned(rows: Rows) -> dict[int, list[str]] | None:
 def _placed(
     rows: dict[int, list[str]], headings: Words, role: Namer
 ) -> tuple[dict[int, list[str]], list[str]]:
-    """Spaces do not show which cells are blank. Those before the model's columns never are."""
-    width = len(headings)
+    """Each row with one cell for each heading, and a note for cells whose column is in doubt."""
+    width, roles = len(headings), list(map(role, headings))
     full = [row for row in rows.values() if len(row) == width]
     kinds = [kind_of(column) for column in zip(*full, strict=True)]
-    years = [i for i, heading in enumerate(headings) if role(heading) == "year"]
-    starts = [0, *years[1:]]
-    placed, notes = {}, []
+    starts = [0, *[i for i, own in enumerate(roles) if own == "year"][1:]]
+    placed, notes = dict(rows), []
     for n, row in rows.items():
+        if len(row) == width:
+            continue
         cuts = [0, *[i for i, cell in enumerate(row) if year_of(cell)][1 : len(starts)], len(row)]
         blocks = [row[start:end] for start, end in pairwise(cuts)]
-        cells, lost = [], []
-        for (start, end), block in zip(
-            pairwise([*starts, width]), [*blocks, *[[]] * width], strict=False
-        ):
-            safe = len(block)
-            if safe != end - start:
-                doubtful = (
-                    i
-                    for i, cell in enumerate(block[: end - start])
-                    if role(headings[start + i]) in _FROM_THE_MODEL
-                    or (kinds[start + i] == "counts" and kind_of([cell]) == "decimals")
-                    or (len(block) > end - start and "years" in kinds[start : start + i])
-                )
-                safe = next(doubtful, min(safe, end - start))
-            cells += block[:safe] + [""] * (end - start - safe)
-            lost += [cell for cell in block[safe:] if not is_blank(cell)]
-        placed[n] = row if len(row) == width else cells
-        if lost and len(row) != width:
+        placed[n], lost = [""] * width, []
+        for (start, end), block in zip(pairwise([*starts, width]), blocks, strict=False):
+            sure = _sure_cells(block, roles[start:end], kinds[start:end])
+            placed[n][start : start + sure] = block[:sure]
+            lost += [cell for cell in block[sure:] if not is_blank(cell)]
+        if lost:
             notes.append(
                 f", row {n}: {len(row)} cells under {width} headings, so {' '.join(lost)} could "
                 "not be placed and is not checked. Give each column one cell, with - for a blank."
             )
     return placed, notes
+
+
+def _sure_cells(cells: list[str], roles: list[str | None], kinds: list[Kind]) -> int:
+    """Spaces do not show which cells are blank. Those before the model's columns never are."""
+    if len(cells) == len(roles):
+        return len(cells)
+    year = kinds.index("years") if "years" in kinds else 0
+    first = next((i for i, role in enumerate(roles) if role in _FROM_THE_MODEL), None)
+    if len(cells) > len(roles) or first is None or roles[first] not in ("index", "scaled"):
+        return min(year + 1, len(cells))
+    fits = (
+        kind != "counts" or kind_of([c]) != "decimals"
+        for c, kind in zip(cells, kinds[:first], strict=False)
+    )
+    return len(list(takewhile(bool, fits)))
