@@ -45,6 +45,7 @@ def saved(tmp_path):
 
 
 WIDE = "{year} {n} {nominal} {index} {cv} {lcl} {ucl}"
+LONG = "Year N Depth Standardized Index CV Lower CL Upper CL\n"
 ONE_SERIES = {
     "index then CV": HEADER + rows(),
     "limits in one cell": "Year CPUE CV 95% CI\n" + rows("{year} {index} {cv} ({lcl}, {ucl})"),
@@ -69,6 +70,7 @@ ONE_SERIES = {
     + rows("{year}   {index}   {cv}   ({lcl}, {ucl})"),
     "a page break": HEADER + rows(end=4) + "\n14\n" + HEADER + rows(start=4),
     "two blocks": beside(HEADER + rows(end=5), HEADER + rows(start=5)),
+    "two blocks of long headings": beside(LONG + rows(WIDE, end=5), LONG + rows(WIDE, start=5)),
     "two blocks of cells": commas(beside(HEADER + rows(end=5), HEADER + rows(start=5))),
 }
 

@@ -93,7 +93,8 @@ def _cost(heading: str, kind: Kind, before: Words, role: Namer) -> float:
         return cost + _UNKNOWN + _EACH_WORD * len(words) + 0.5 * known + (kind == "years")
     cost += 0 if kind == "blank" else _SUITED.get(own, _MEASURED).get(kind, 2)
     cost += _UNUSUAL * bool(_ADJECTIVE_LAST.search(heading))
-    if name and not any(tokens(name) in (tokens(h), tokens(named_role(h)[1])) for h in before):
+    series = (named_role(earlier)[1] or earlier for earlier in block if not role(earlier))
+    if name and tokens(name) not in map(tokens, series):
         cost += _UNKNOWN + _EACH_WORD * len(name.split())
     return cost + _UNUSUAL * ((own, name) in map(named_role, block))
 
