@@ -110,6 +110,11 @@ def test_every_series_is_checked(saved, form):
     assert differing_years(ledger) == {"2007"} and len(ledger) == 64
 
 
+def test_a_number_sign_means_a_count(saved):
+    text = "Year,# of Sets,# of Positive Sets,Index\n2001,50,51,1.0\n2002,50,9,1.0\n"
+    assert differing_years(cpue.check(saved(text))) == {"2001"}
+
+
 def test_scaled_goes_with_the_word_after_it(saved):
     ledger = cpue.check(saved("Year LoIndex Scaled Index\n" + rows("{year} {index} {nominal}")))
     assert "'LoIndex' as index, 'Scaled Index' as scaled" in said(ledger, "conclusions")

@@ -48,7 +48,12 @@ ROLES = {
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in ROLES.items()}
 _LOOKALIKES = str.maketrans("νсх", "ncx")
-_SIGNS = {r"% ?(?=pos|occ)": "percent", r"\b2\.5 ?%": "lower", r"\b97\.5 ?%": "upper"}
+_SIGNS = {
+    r"^#(?= ?(of|pos|obs|s|t))": "number",
+    r"% ?(?=pos|occ)": "percent",
+    r"\b2\.5 ?%": "lower",
+    r"\b97\.5 ?%": "upper",
+}
 
 
 @lru_cache(maxsize=100_000)
