@@ -27,14 +27,14 @@ MODELS = {
 # The ranges of the sets in a year, and of the mean catch in a set.
 DESIGNS = {"sparse": ((20, 90), (0.02, 0.5)), "ample": ((150, 300), (0.3, 1))}
 METHOD = f"""Each paper's options, with up to 12 candidate terms, were fitted to simulated surveys
-of 8 to 20 years. A sparse one has 20 to 90 sets a year, and an ample one 150 to 300 with larger
-catches. Sampling is uneven, it drifts between areas and baits, and some measurements are missing.
-A fit is far off if a year's index, scaled index or CV is over {FAR} times the year-only model's or
-under 1/{FAR} of it, and silent if no check's warning names that year. It is sound if every index
-and CV is within a factor of {NEAR} of the year-only model's, and its trend's error from the
-simulated truth is at most a quarter larger.
- A warned fit is mended if it passes every check after the warnings' advice is
-followed, at most three times."""
+of 8 to 20 years. A sparse one has about 20 to 90 sets a year, and an ample one about 150 to 300
+with larger catches. Sampling is uneven, it drifts between areas and baits, and some measurements
+are missing. A fit is far off if a year's index, scaled index or CV is over {FAR} times the
+year-only model's or under 1/{FAR} of it, and silent if no check's warning names that year. It is
+sound if every index and CV is within a factor of {NEAR} of the year-only model's, and its trend's
+error from the simulated truth is at most a quarter larger. A warned fit is mended if it passes
+every check after the warnings' advice is followed, at most three times. DW14's options have the
+pre-2013 term and DW32's a nominal proportion, which two of the checks exist to point out."""
 
 
 def survey(seed, design="sparse"):
