@@ -1,5 +1,6 @@
 """The parts of the book's site that need no browser."""
 
+import json
 import re
 
 import pytest
@@ -10,7 +11,7 @@ from cpue.audit.paper import load_papers
 from cpue.audit.printed import read_number
 from cpue.audit.verify import verify_paper
 from cpue.book.printed_tables import finely, printed_table, without_repeated_ids
-from cpue.site import pages
+from cpue.site import ledger_page, pages
 from cpue.site.notebooks import read_chapter, with_code_folded
 
 CELLS = """\
@@ -76,3 +77,13 @@ def test_each_formula_of_the_method_finds_the_checks_that_use_it():
     """They are found by the words of their rules, which may be reworded."""
     agreeing = re.findall(r'<tr><td>[^<]*</td><td class="number">(\d+)', pages.method_evidence())
     assert agreeing and "0" not in agreeing
+
+
+def test_the_intervals_that_a_reader_is_shown_bear_out_every_mark():
+    script = ledger_page.ledger_files()["ledger-data.js"].decode()
+    rows = json.loads(script[script.index("{") : script.rindex(";")])["rows"]
+    judged = [row for row in rows if row["allows"] and row["status"] != "unchecked"]
+    assert len(judged) > 2000
+    for row in judged:
+        (low, high), (least, most) = (map(float, row[name]) for name in ("stands", "allows"))
+        assert (max(low, least) <= min(high, most)) == (row["status"] == "agrees"), row
