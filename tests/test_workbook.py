@@ -1,16 +1,20 @@
 """The papers' workbooks, recalculated by LibreOffice and held against the ledger."""
 
 import io
+import operator
 import shutil
 import subprocess
 from functools import cache
 
 import openpyxl
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 from test_ledger import LEDGERS, PAPERS, with_numbers
 
 from cpue.audit.verify import verify_paper
 from cpue.site.workbook import paper_workbook
+from cpue.site.workbook.cell_formulas import Cell, FormulaWriter, reference
 
 HEADINGS = 4  # the row that holds them
 # What a reviewer types, by paper: one slip of each kind, and one correction.
@@ -141,7 +145,7 @@ def test_typing_over_a_number_moves_the_crosses_as_it_does_in_the_ledger(
 
 
 @pytest.mark.parametrize(
-    ("name", "reference", "formula"),
+    ("name", "place", "formula"),
     [
         ("DW25", "Table 1 | Total | Total", "=SUM(G5:G18)"),
         ("DW25", "Table 7 | 2006 | Scaled Index", "=D5/AVERAGE(D5:D18)"),
@@ -152,10 +156,36 @@ def test_typing_over_a_number_moves_the_crosses_as_it_does_in_the_ledger(
         ("WP-14", "Table 1 | Total | Mean*", "=SUMPRODUCT(D5:D12*G5:G12)/SUM(D5:D12)"),
     ],
 )
-def test_a_formula_is_what_a_person_would_type(name, reference, formula):
+def test_a_formula_is_what_a_person_would_type(name, place, formula):
     paper = PAPERS[name]
-    assert cells_of(opened(workbook(name)), paper, paper.number(reference))[1].value == formula
+    assert cells_of(opened(workbook(name)), paper, paper.number(place))[1].value == formula
 
 
 def test_the_same_paper_gives_the_same_file():
     assert paper_workbook(PAPERS["DW32"], LEDGERS["DW32"]) == workbook("DW32")
+
+
+OPERATORS = st.sampled_from([operator.add, operator.sub, operator.mul, operator.truediv])
+LEAVES = st.tuples(st.integers(0, 2), st.sampled_from([0, -0.05, 0.5])) | st.sampled_from(
+    [-2, 1, 7]
+)
+
+
+@given(st.recursive(LEAVES, lambda parts: st.tuples(OPERATORS, parts, parts), max_leaves=8))
+def test_a_written_formula_keeps_the_order_of_its_operations(tree):
+    values = {"A1": 1.3, "C1": 2.9, "E1": 7.1}
+
+    def apply(part, cell):
+        if isinstance(part, int):
+            return part
+        return cell(*part) if len(part) == 2 else part[0](*(apply(p, cell) for p in part[1:]))
+
+    try:
+        expected = apply(tree, lambda i, shift: list(values.values())[i] + shift)
+    except ZeroDivisionError:
+        assume(False)
+    assume(abs(expected) < 1e9)
+    traced = apply(tree, lambda i, shift: reference(Cell("Sheet", 0, 2 * i), shift=shift))
+    assert eval(FormulaWriter("Sheet", set())(traced), dict(values)) == pytest.approx(
+        expected, abs=1e-6
+    )
