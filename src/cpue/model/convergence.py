@@ -45,16 +45,19 @@ def _typical_variances(design: Design, scales: np.ndarray) -> np.ndarray:
     return np.append([guess / np.mean(block.value**2) for block in design.random.values()], scales)
 
 
+def _first_predictor(design: Design) -> np.ndarray:
+    """From the data, as in SAS. From the fixed effects, an unusual cell makes a step overshoot."""
+    if not design.rows.binomial:
+        return design.mean
+    return logit((design.trials * design.mean + 0.5) / (design.trials + 1))
+
+
 def _from_the_data(design: Design, dispersion: str) -> Equations:
-    """SAS's start. From the fit without random terms, an unusual cell makes a step overshoot."""
     scales = _without_random_terms(design, dispersion)[1]
     if scales.min() < 1e-12:
         where = f" in {design.years[scales.argmin()]}" if len(scales) > 1 else ""
         raise FitError(f"its rows leave no residual variance{where} to estimate")
-    predictor = design.mean
-    if design.rows.binomial:
-        predictor = logit((design.trials * design.mean + 0.5) / (design.trials + 1))
-    typical = _typical_variances(design, scales)
+    predictor, typical = _first_predictor(design), _typical_variances(design, scales)
     solved = Equations(Working.at(design, predictor, dispersion), typical)
     for iteration in range(_MOST_ITERATIONS):
         before = current = solved

@@ -73,22 +73,22 @@ class Fit:
         scale, df = self._kenward_roger.test(contrasts) if self._kenward_roger else (1, np.inf)
         return scale, df if np.isfinite(df) else self.design.containment_df(effect)
 
+    def test(self, effect: str, contrasts: np.ndarray) -> tuple[float, ...]:
+        """A Wald test: its two df, then chi-square and F, then their p-values."""
+        size = len(contrasts)
+        chi_square = f_value = df = np.nan
+        if size:
+            estimate = contrasts @ self.coefficients
+            spread = contrasts @ self.covariance @ contrasts.T
+            chi_square = estimate @ np.linalg.solve(spread, estimate)
+            scale, df = self._scale_and_df(effect, contrasts)
+            f_value = scale * chi_square / size
+        return size, df, chi_square, f_value, chdtrc(size, chi_square), fdtrc(size, df, f_value)
+
     @cached_property
     def type3(self) -> pd.DataFrame:
         """Wald tests of each effect, given the others."""
-        tests = []
-        for effect in self.design.fixed:
-            contrasts = self.design.hypothesis(effect)
-            size = len(contrasts)
-            chi_square = f_value = df = np.nan
-            if size:
-                estimate = contrasts @ self.coefficients
-                spread = contrasts @ self.covariance @ contrasts.T
-                chi_square = estimate @ np.linalg.solve(spread, estimate)
-                scale, df = self._scale_and_df(effect, contrasts)
-                f_value = scale * chi_square / size
-            p_values = chdtrc(size, chi_square), fdtrc(size, df, f_value)
-            tests.append((effect, size, df, chi_square, f_value, *p_values))
+        tests = [(e, *self.test(e, self.design.hypothesis(e))) for e in self.design.fixed]
         columns = ["effect", "num_df", "den_df", "chi_square", "f", "p_chi_square", "p_f"]
         return pd.DataFrame(tests, columns=columns)
 
