@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from evidence.comparison import outside_folder
 from hypothesis import HealthCheck, settings
 
 from cpue import cli
-from cpue.validation.comparison import outside_folder
 
 settings.register_profile(
     "seeded",

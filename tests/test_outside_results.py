@@ -1,43 +1,64 @@
 """The engine against R and SAS."""
 
+import itertools
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+from evidence import against_sas, record
+from evidence.comparison import Comparison
 from scipy.optimize import brentq
 
 from cpue.model.fit import Fit
 from cpue.model.kenward_roger import KenwardRoger
 from cpue.model.reml import Equations
-from cpue.validation import against_r, against_sas
-from cpue.validation.comparison import Comparison
 
 
-def failures(comparisons):
-    return [
-        (each.case, each.quantity, each.theirs, each.ours) for each in comparisons if not each.holds
-    ]
+@pytest.mark.parametrize("section", record.SECTIONS)
+def test_every_comparison_holds_and_the_record_of_it_is_current(section, request):
+    outside = None if section == "frozen-r" else request.getfixturevalue("outside")
+    if section == "longlines-r" and not shutil.which("Rscript"):
+        pytest.skip("needs R, with lme4 and emmeans")
+    comparisons = list(record.SECTIONS[section](outside))
+    assert [each for each in comparisons if not each.holds] == []
+    assert record.stale(record.read()[section], record.lines(comparisons)) == [], "make evidence"
 
 
-def test_frozen_r_cases():
-    comparisons = list(against_r.frozen_cases())
-    assert len({each.case for each in comparisons}) == 13
-    assert not failures(comparisons)
+def test_the_record_has_every_section_and_no_failure():
+    recorded = record.read()
+    assert list(recorded) == list(record.SECTIONS) and all(recorded.values())
+    for line in itertools.chain(*recorded.values()):
+        assert line["largest difference"] <= line["allowed"]
+        assert line["source"] == record.source(line["case"])
 
 
-def test_real_texas_sets_match_r(outside):
-    comparisons = list(against_r.texas_cases(outside))
-    assert len(comparisons) == 8
-    assert not failures(comparisons)
+def test_every_sas_example_is_compared(outside):
+    folders = {path.name for path in (outside / "sas").iterdir()}
+    assert folders == {example.__name__ for example in against_sas.EXAMPLES}
 
 
-def test_sas_output(outside):
-    comparisons = list(against_sas.sas_cases(outside))
-    assert {each.case for each in comparisons} == {
-        path.name for path in (outside / "sas").iterdir()
-    }
-    assert not failures(comparisons)
+@pytest.mark.parametrize(
+    ("ours", "stale"),
+    [([1 + 2e-5 + 1e-8, 2], False), ([1 + 5e-5, 2], True), ([1, 2], True), ([1 + 2e-5], True)],
+)
+def test_a_record_is_stale_after_a_real_change_but_not_after_rounding_noise(ours, stale):
+    def lines(found):
+        return record.lines(
+            [Comparison.relative("forward", "cv", [1, 2][: len(found)], found, 1e-4)]
+        )
+
+    assert bool(record.stale(lines([1 + 2e-5, 2]), lines(ours))) == stale
+    assert record.stale([], lines(ours)) and record.stale(lines(ours), [])
+
+
+@pytest.mark.parametrize(
+    ("text", "ours", "holds"),
+    [("0.120", 0.1204, True), ("0.120", 0.1206, False), ("<.01", 0, True), ("<.01", 0.011, False)],
+)
+def test_a_printed_number_is_held_to_its_last_digit(text, ours, holds):
+    assert Comparison.printed("case", "p", text, ours).holds == holds
 
 
 @pytest.mark.parametrize("ours", [[1.001, 2], [np.nan, 2], [1]])
@@ -49,7 +70,7 @@ def test_where_sas_stopped_explains_its_last_digits(outside):
     folder = outside / "sas" / "mixed_fev_kenward_roger"
     sas = json.loads((folder / "expected.json").read_text())["difference"]
     data = pd.read_csv(folder / "data.csv").dropna()
-    fit = Fit(against_sas._rows(data, data["ARMCD"], data["FEV1"]), [], [("USUBJID",)])
+    fit = Fit(against_sas.rows_of(data, data["ARMCD"], data["FEV1"]), [], [("USUBJID",)])
 
     def at(ratio, scale=1.0):
         return Equations(fit.equations.working, np.array([ratio, 1]) * scale)

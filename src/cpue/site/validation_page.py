@@ -1,93 +1,85 @@
-"""The computed tables of the page on validation and speed."""
+"""The tables of the page on validation and speed, each from a recorded run."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from html import escape
+from typing import Any
 
 import pandas as pd
 
 from cpue.book.display import block, tag
 from cpue.home import home
 from cpue.report.tables import readable, table_html
-from cpue.validation import against_r, against_sas
-from cpue.validation.comparison import Comparison, outside_folder
+
+_COMPARISONS = {
+    "frozen-r": f"{tag('simulated')} One simulated survey, in cpue and in",
+    "texas-r": f"{tag('real records')} The index and CV of bull sharks, in cpue and in R.",
+    "longlines-r": f"{tag('real records')} Two longline surveys' index and CV, in cpue and in R.",
+    "sas": "Every result that we have of each SAS run.",
+}
 
 
-def _comparisons(comparisons: Iterable[Comparison], caption: str) -> str:
-    cases: dict[tuple[str, str], list[Comparison]] = {}
-    for each in comparisons:
-        cases.setdefault((each.case, each.criterion), []).append(each)
+def _recorded(name: str) -> Any:
+    return json.loads((home() / "data" / "reference" / f"{name}.json").read_bytes())
+
+
+def _table(lines: list[dict[str, Any]], caption: str, **decimals: int) -> str:
+    content = table_html(readable(pd.DataFrame(lines), decimals))
+    return block(content, f"{tag('recorded run')} {caption}")
+
+
+def _difference(size: float, measure: str) -> str:
+    return f"{size:.0e}, relative" if measure == "relative" else f"{size:.2f} of the last digit"
+
+
+def comparisons(section: str) -> str:
     lines = [
-        (
-            case.replace("_", " "),
-            sum(each.theirs.size for each in group),
-            criterion,
-            ""
-            if "digits" in criterion
-            else f"{max(each.largest_relative_difference for each in group):.0e}",
-            "✓ holds" if all(each.holds for each in group) else "✗ fails",
-        )
-        for (case, criterion), group in cases.items()
+        {
+            "case": line["case"].replace("_", " "),
+            "source": line["source"],
+            "numbers": line["numbers"],
+            "largest difference": _difference(line["largest difference"], line["measure"]),
+            "allowed": _difference(line["allowed"], line["measure"]),
+        }
+        for line in _recorded("evidence")[section]
     ]
-    table = pd.DataFrame(
-        lines, columns=["case", "numbers", "held to", "largest difference", "result"]
-    )
-    return block(table_html(readable(table)), caption)
+    total = sum(line["numbers"] for line in lines)
+    caption = _COMPARISONS[section]
+    if section == "frozen-r":
+        versions = (home() / "data" / "reference" / "versions.txt").read_text(encoding="utf-8")
+        caption += f" {escape(versions.strip())}."
+    return _table(lines, f"{caption} {total:,} numbers in all.")
 
 
-def _absent(what: str) -> str:
-    return (
-        f"<p><b>Not run in this build:</b> {what} are other people's, and were not at <code>"
-        f"CPUE_REFERENCE</code>.</p>"
-    )
-
-
-def frozen_r() -> str:
-    made_with = (home() / "data" / "reference" / "versions.txt").read_text(encoding="utf-8").strip()
-    return _comparisons(
-        against_r.frozen_cases(),
-        f"{tag('simulated')} One simulated survey, in cpue and in {escape(made_with)}.",
-    )
-
-
-def texas_r() -> str:
-    if not (outside_folder() / "cases").is_dir():
-        return _absent("these records")
-    return _comparisons(
-        against_r.texas_cases(outside_folder()),
-        f"{tag('real records')} The index and CV of bull sharks in two Texas bays, against R.",
-    )
-
-
-def sas() -> str:
-    if not (outside_folder() / "sas").is_dir():
-        return _absent("these data sets")
-    return _comparisons(
-        against_sas.sas_cases(outside_folder()),
-        "Every number in each SAS output.",
-    )
+def sweep() -> str:
+    recorded = _recorded("sweep")
+    return _table(recorded["counts"], f"{tag('simulated')} {escape(recorded['method'])}")
 
 
 def benchmark() -> str:
-    measured = json.loads((home() / "data" / "reference" / "benchmark.json").read_bytes())
+    recorded = _recorded("benchmark")
+    plain, tuned = (recorded["difference"][script] for script in ("plain", "tuned"))
     caption = (
-        f"Measured on {escape(measured['machine'])}. The two indices and CVs differ by at most "
-        f"{measured['difference']:.0e}, relative."
+        f"Measured on {escape(recorded['machine'])}. Our index and CVs differ from the plain "
+        f"script's by at most {plain:.0e}, relative, and from the tuned script's by {tuned:.0%}."
     )
-    return block(
-        table_html(
-            readable(
-                pd.DataFrame(measured["runs"]),
-                {"seconds": 2, "times as fast as R": 0, "peak MB": 0},
-            )
-        ),
-        caption,
+    ratios = dict.fromkeys(["times as fast as plain R", "times as fast as tuned R"], 1)
+    return _table(recorded["runs"], caption, seconds=2, **ratios, **{"peak MB": 0})
+
+
+def speed_targets() -> str:
+    lines = [
+        line | {"result": "✓ met" if line["measured"] < line["target, under"] else "✗ missed"}
+        for line in _recorded("benchmark")["targets"]
+    ]
+    return _table(
+        lines, "The slowest options against their targets, from the same runs.", measured=2
     )
 
 
 BLOCKS: dict[str, Callable[..., str]] = {
-    "frozen-r": frozen_r,
-    "texas-r": texas_r,
-    "sas": sas,
+    "comparisons": comparisons,
+    "sweep": sweep,
     "benchmark": benchmark,
+    "speed-targets": speed_targets,
 }

@@ -8,19 +8,18 @@ import numpy as np
 import pandas as pd
 
 from cpue.api import analyse
-from cpue.home import home
 from cpue.model.analysis import Analysis
 from cpue.model.kenward_roger import KenwardRoger
-from cpue.validation.comparison import Comparison
+from evidence.comparison import TOP, Comparison
 
 TOLERANCE = 1e-4
+FROZEN = TOP / "data" / "reference"
+RECIPES = tomllib.loads((FROZEN / "cases.toml").read_text(encoding="utf-8"))
 
 
 def frozen_cases() -> Iterator[Comparison]:
-    folder = home() / "data" / "reference"
-    recipes = tomllib.loads((folder / "cases.toml").read_text(encoding="utf-8"))
-    for case, frozen in pd.read_csv(folder / "frozen.csv").groupby("case", sort=False):
-        analysis = analyse(folder / "sets.csv", recipes["common"] | recipes["cases"][case])
+    for case, frozen in pd.read_csv(FROZEN / "frozen.csv").groupby("case", sort=False):
+        analysis = analyse(FROZEN / "sets.csv", RECIPES["common"] | RECIPES["cases"][case])
         for quantity, rows in frozen.groupby("quantity", sort=False):
             ours = _pbkrtest_style(analysis) if case == "kenward-roger" else _quantities(analysis)
             yield Comparison.relative(case, quantity, rows["value"], ours[quantity], TOLERANCE)

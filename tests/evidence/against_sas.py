@@ -5,7 +5,6 @@ The engine always has a year factor, so each example's main factor plays that pa
 
 import json
 from collections.abc import Callable, Iterator
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from cpue.model.kenward_roger import KenwardRoger
 from cpue.model.reml import Equations
 from cpue.model.rows import Rows
 from cpue.survey.sets import Variable
-from cpue.validation.comparison import Comparison
+from evidence.comparison import Comparison
 
 Results = dict[str, Any]
 
@@ -35,7 +34,7 @@ NOTED_TOLERANCES = {
 }
 
 
-def _rows(data: pd.DataFrame, main: Any, response: Any, trials: Any = None) -> Rows:
+def rows_of(data: pd.DataFrame, main: Any, response: Any, trials: Any = None) -> Rows:
     terms = {}
     for name, column in data.items():
         codes, levels = pd.factorize(column, sort=True)
@@ -73,7 +72,9 @@ def _likelihood(fit: Fit) -> float:
 
 
 def glimmix_multicenter(data: pd.DataFrame) -> Results:
-    fit = Fit(_rows(data, data["group"], data["sideeffect"], data["n"]), [], [("center",)], "fixed")
+    fit = Fit(
+        rows_of(data, data["group"], data["sideeffect"], data["n"]), [], [("center",)], "fixed"
+    )
     a, b = fit.design.year_means("equal")[0]
     se = np.sqrt(KenwardRoger(fit.equations).variance_covariance[0, 0])
     means = (lo.proportion(mean, v) for mean, v, _ in fit.year_means("equal").values())
@@ -90,7 +91,7 @@ def glimmix_multicenter(data: pd.DataFrame) -> Results:
 
 def glimmix_resp_binary(data: pd.DataFrame) -> Results:
     cell = data["trtp"] + data["avisitn"].astype(str)
-    fit = Fit(_rows(data, cell, data["outcome"], 1), [], [("usubjid",)], "fixed")
+    fit = Fit(rows_of(data, cell, data["outcome"], 1), [], [("usubjid",)], "fixed")
     active, placebo = np.split(fit.design.year_means("equal")[0], 2)
     contrasts = {"Intercept": placebo[0], "trtp A": active[0] - placebo[0]}
     for visit in (1, 2, 3):
@@ -102,7 +103,7 @@ def glimmix_resp_binary(data: pd.DataFrame) -> Results:
 
 def glm_drugtest_lsmeans(data: pd.DataFrame) -> Results:
     data = data.astype({"PreTreatment": float})
-    fit = Fit(_rows(data, data["Drug"], data["PostTreatment"]), ["PreTreatment"])
+    fit = Fit(rows_of(data, data["Drug"], data["PostTreatment"]), ["PreTreatment"])
     means = dict(zip("ADF", fit.design.year_means("equal")[0], strict=True))
     drugs = {f"Drug {name}": _estimate(fit, means[name] - means["F"]) for name in "AD"}
     df, variance = fit.design.residual_df, fit.variances["residual"]
@@ -115,7 +116,7 @@ def glm_drugtest_lsmeans(data: pd.DataFrame) -> Results:
 
 
 def logistic_driving_events_trials(data: pd.DataFrame) -> Results:
-    rows = _rows(data, data["region"], data["pass"], data["total"])
+    rows = rows_of(data, data["region"], data["pass"], data["total"])
     fit = Fit(rows, ["sex", "size"], dispersion="fixed")
     passed, failed = data["pass"], data["total"] - data["pass"]
     saturated = -2 * (passed @ np.log(rows.response) + failed @ np.log1p(-rows.response))
@@ -136,7 +137,7 @@ def logistic_driving_events_trials(data: pd.DataFrame) -> Results:
 
 
 def mixed_college_group_variance(data: pd.DataFrame) -> Results:
-    rows = _rows(data, data["rank"], data["salary"])
+    rows = rows_of(data, data["rank"], data["salary"])
     fit, pooled = (Fit(rows, ["sex", "field"], dispersion=d) for d in ("by-year", "pooled"))
     scales = fit.equations.scales
     return {
@@ -148,7 +149,7 @@ def mixed_college_group_variance(data: pd.DataFrame) -> Results:
 
 def mixed_fev_kenward_roger(data: pd.DataFrame) -> Results:
     used = data.dropna()
-    rows = _rows(used, used["ARMCD"], used["FEV1"])
+    rows = rows_of(used, used["ARMCD"], used["FEV1"])
     fit = Fit(rows, [], [("USUBJID",)], df="kenward-roger")
     placebo, treated = fit.design.year_means("equal")[0]
     means = zip(("PBO", "TRT"), fit.year_means("equal").values(), strict=True)
@@ -167,7 +168,7 @@ def mixed_fev_kenward_roger(data: pd.DataFrame) -> Results:
 
 
 def mixed_oven_interaction(data: pd.DataFrame) -> Results:
-    fit = Fit(_rows(data, data["a"], data["y"]), [], [("b",), ("year", "b")])
+    fit = Fit(rows_of(data, data["a"], data["y"]), [], [("b",), ("year", "b")])
 
     def profiled(ratio_b: float, ratio_ab: float) -> Results:
         ratios = np.array([ratio_b, ratio_ab, 1])
@@ -188,7 +189,7 @@ def mixed_oven_interaction(data: pd.DataFrame) -> Results:
 
 
 def mixed_revenge_reml_aic(data: pd.DataFrame) -> Results:
-    rows = _rows(data.astype(float), np.zeros(len(data)), data["revenge"])
+    rows = rows_of(data.astype(float), np.zeros(len(data)), data["revenge"])
     fit = Fit(rows, ["sex", "age", "vc", "wom", "t"])
     df = fit.design.residual_df
     return {
@@ -234,20 +235,8 @@ def sas_cases(outside: Path) -> Iterator[Comparison]:
         for path, printed, ours in _leaves(
             json.loads(text, parse_float=str, parse_int=str), results, ()
         ):
-            quantity, value = " ".join(path), float(printed.lstrip("<"))
-            if (case, path[0]) in NOTED_TOLERANCES:
-                yield Comparison.relative(
-                    case, quantity, value, ours, NOTED_TOLERANCES[case, path[0]]
-                )
-                continue
-            allowed = 10.0 ** int(Decimal(printed.lstrip("<")).as_tuple().exponent) / 2
-            if printed.startswith("<"):
-                ours, allowed = max(ours, value), 0
-            yield Comparison(
-                case,
-                quantity,
-                np.array([value]),
-                np.array([ours]),
-                np.array([allowed]),
-                "the digits printed",
-            )
+            quantity, noted = " ".join(path), NOTED_TOLERANCES.get((case, path[0]))
+            if noted:
+                yield Comparison.relative(case, quantity, float(printed.lstrip("<")), ours, noted)
+            else:
+                yield Comparison.printed(case, quantity, printed, ours)

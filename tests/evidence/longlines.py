@@ -1,7 +1,6 @@
 """Two published longline surveys, untouched, against R.
 
 R's indices are made from other people's records, so they are computed afresh and never stored.
-This needs R and a checkout.
 """
 
 import io
@@ -13,13 +12,12 @@ from pathlib import Path
 import pandas as pd
 
 from cpue.api import analyse
-from cpue.home import home
-from cpue.validation.against_r import TOLERANCE
-from cpue.validation.comparison import Comparison
+from evidence.against_r import TOLERANCE
+from evidence.comparison import TOP, Comparison
 
 
 def longline_cases(outside: Path) -> Iterator[Comparison]:
-    folder, surveys = home() / "tests" / "longlines", (outside / "data" / "other").resolve()
+    folder, surveys = TOP / "tests" / "longlines", (outside / "data" / "other").resolve()
     printed = subprocess.check_output(["Rscript", "index.R", surveys], cwd=folder)
     from_r = pd.read_csv(io.BytesIO(printed), index_col="case")
     for name, case in tomllib.loads((folder / "cases.toml").read_text(encoding="utf-8")).items():
