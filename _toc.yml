@@ -28,6 +28,7 @@ parts:
       - file: book/recipe
       - file: book/files
       - file: book/commands
+      - file: book/helper
       - file: book/validation
       - file: book/adding
       - file: book/development

@@ -400,7 +400,7 @@ show.text(f"""
 #
 # A year with a single positive set has a CV near 1, and every CV in Table 3 is well above that. One
 # thing that gives such CVs is a [covariance term with the wrong units](../book/method.md#the-covariance-term),
-# which a related program of the Southeast Fisheries Science Center had until 2013 {cite:p}`campbell2020`.
+# which a related program of the Southeast Fisheries Science Center had until 2013 ([Campbell 2020](../book/sources.md#references)).
 # With $\rho$ the correlation of $c$ and $p$ across years, it adds
 #
 # $$ \frac{\rho\,\mathrm{CV}(c)\,\mathrm{CV}(p)}{I} $$

@@ -295,7 +295,7 @@ paper.finding(
 # $$ \mathrm{CV}(p) = \sqrt{1/k - 1/n}. $$
 #
 # An [older covariance term](../book/method.md#the-covariance-term) would add an excess that grows as
-# the index shrinks. A related program had that term until 2013 {cite:p}`campbell2020`, and this paper
+# the index shrinks. A related program had that term until 2013 ([Campbell 2020](../book/sources.md#references)), and this paper
 # is from 2012.
 
 # %%

@@ -1,8 +1,10 @@
-"""Stand-ins, the path for a reviewer's real records, findings, and adding a paper."""
+"""The chapters: their shape, their stand-ins, real records, released copies, and a sixth paper."""
 
+import ast
 import shutil
 import sys
 
+import jupytext
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,8 +17,12 @@ from cpue.audit.series import printed_series
 from cpue.audit.stand_in import stand_in
 from cpue.audit.verify import refits
 from cpue.book import display
+from cpue.site.reference_pages import PUBLIC
 
 SERIES = printed_series(load_papers())
+CHAPTERS = sorted(path.stem for path in (TOP / "notebooks").glob("*.py"))
+RELEASED = sorted((TOP / "tests" / "stored" / "chapters").glob("*.py"))
+PUBLIC_OWNERS = ("cpue", "paper", "show")
 
 
 @pytest.mark.parametrize("name", SERIES)
@@ -75,16 +81,69 @@ def write_records(paper, folder):
     animals.to_csv(folder / "animals.csv", index=False)
 
 
-@pytest.mark.parametrize("paper", load_papers(), ids=lambda paper: paper.id)
-def test_a_chapter_uses_a_reviewers_records(paper, tmp_path, monkeypatch):
-    write_records(paper, tmp_path / "records")
+@pytest.fixture
+def execute(monkeypatch, tmp_path):
+    """Run a chapter's source as a notebook would, and return all that it showed."""
     shown = []
     monkeypatch.setattr(display, "display", lambda bundle, **_: shown.extend(bundle.values()))
     monkeypatch.setenv("CPUE_DATA", str(tmp_path / "absent"))
     monkeypatch.chdir(tmp_path)
-    source = (TOP / "notebooks" / f"{paper.spec.chapter}.py").read_text(encoding="utf-8")
-    exec(source.replace(f'"records/{paper.id}"', repr(str(tmp_path / "records"))), {})
-    page = "".join(shown[1:])
+
+    def run(source):
+        with np.errstate():
+            exec(source, {"__name__": __name__})
+        return "".join(shown)
+
+    return run
+
+
+def source_of(chapter):
+    return (TOP / "notebooks" / f"{chapter}.py").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
+def test_a_released_chapter_runs_to_its_end(path, execute):
+    assert "cpue-block" in execute(path.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_chapter_calls_only_what_the_manual_lists(chapter):
+    listed = {name for group in PUBLIC.values() for name in group} | {"cpue.CpueWarning"}
+    for node in ast.walk(ast.parse(source_of(chapter))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("cpue"):
+            assert (node.module, [alias.name for alias in node.names]) == ("cpue", ["show"])
+        elif isinstance(node, ast.Import):
+            assert not any(alias.name.startswith("cpue.") for alias in node.names)
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") in PUBLIC_OWNERS:
+            assert f"{node.value.id}.{node.attr}" in listed
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_wording_is_folded_and_comparisons_are_in_view(chapter):
+    cells = [
+        c for c in jupytext.reads(source_of(chapter), "py:percent").cells if c.cell_type == "code"
+    ]
+    folded = "".join(c.source for c in cells if c.metadata.get("jupyter", {}).get("source_hidden"))
+    in_view = "".join(c.source for c in cells if "jupyter" not in c.metadata)
+    assert ".verdict(" in folded and ".finding(" not in in_view and "show.text(" not in in_view
+    assert in_view and ".compare(" not in folded and "smf." not in folded
+
+
+def test_a_changed_formula_runs_to_the_end_and_says_what_no_longer_holds(execute, capsys):
+    execute(
+        source_of("dw32").replace("lo_index(k / n, lognormal)", "lo_index(binomial, lognormal)")
+    )
+    notes = capsys.readouterr().err
+    assert "Table 2: these values are not the ledger's: CV in 2007" in notes
+    assert "The verdict was worded for other results" in notes
+
+
+@pytest.mark.parametrize("paper", load_papers(), ids=lambda paper: paper.id)
+def test_a_chapter_uses_a_reviewers_records(paper, tmp_path, execute, capsys):
+    write_records(paper, tmp_path / "records")
+    source = source_of(paper.spec.chapter)
+    page = execute(source.replace(f'"records/{paper.id}"', repr(str(tmp_path / "records"))))
+    assert not capsys.readouterr().err
     assert "cpue-simulated" not in page
     assert "A map of" in page and "A histogram of" in page
     for name, table in paper.spec.tables.items():
@@ -108,9 +167,9 @@ CHAPTER = """# %% [markdown]
 # # DW99
 
 # %%
-from cpue.book.chapter import Chapter
+import cpue
 
-chapter = Chapter("DW99")
+chapter = cpue.paper("DW99")
 chapter.show("Table 1")
 """
 FINDING = (
@@ -119,7 +178,7 @@ FINDING = (
 )
 
 
-def test_a_sixth_paper_needs_no_code_but_does_need_its_finding(tmp_path):
+def test_a_sixth_paper_needs_no_code_but_needs_its_finding_and_the_ledgers_values(tmp_path):
     for name in ("data/SEDAR99-DW99", "notebooks", "book", "src/cpue"):
         (tmp_path / name).mkdir(parents=True)
     for name in ("_config.yml", "book/references.bib", "book/findings.md"):
@@ -139,6 +198,9 @@ def test_a_sixth_paper_needs_no_code_but_does_need_its_finding(tmp_path):
         failed.status == 1
         and "Table 1, 2002, Frequency differs, and belongs to no finding" in failed.err
     )
+    disputing = CHAPTER + FINDING + 'chapter.compare("Table 1", {"Frequency": {2001: 0.25}})\n'
+    failed = build(disputing)
+    assert failed.status == 1 and "not the ledger's: Frequency in 2001" in failed.err
     built = build(CHAPTER + FINDING)
     assert built.status == 0, built.err
     page = (tmp_path / "_build" / "html" / "book" / "findings.html").read_text(encoding="utf-8")

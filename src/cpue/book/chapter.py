@@ -42,7 +42,7 @@ from cpue.survey.recipe_file import load_recipe
 
 
 class Chapter:
-    """What `cpue.paper` returns. Its methods with a docstring are public."""
+    """What `cpue.paper` returns. The manual lists its public methods."""
 
     def __init__(self, name: str) -> None:
         begin()

@@ -9,12 +9,29 @@ import pandas as pd
 import typer.main
 
 import cpue
-from cpue import cli, limits
+from cpue import cli, limits, show
+from cpue.book.chapter import Chapter
 from cpue.audit.headings import ROLES
 from cpue.book.display import preformatted
 from cpue.report.tables import table_html
 from cpue.survey import recipe
 from cpue.survey.recipe_file import bundled_recipes, load_recipe
+
+
+# The public API, by the part of the manual that describes it.
+PUBLIC = {
+    "analysis": [f"cpue.{name}" for name in ("fit", "load_recipe", "save", "check", "verify")],
+    "computing": [
+        "cpue.paper",
+        *(f"paper.{name}" for name in ("table", "series", "value", "compare", "survey")),
+        "cpue.lo_index",
+    ],
+    "writing": [
+        *(f"paper.{name}" for name in ("verdict", "finding", "printed", "count", "show")),
+        *(f"paper.show_{name}" for name in ("index", "map", "unchecked")),
+        *(f"show.{name}" for name in show.__all__),
+    ],
+}
 
 
 def _code(text: str) -> str:
@@ -60,22 +77,25 @@ def commands() -> str:
     return "".join(texts)
 
 
-def functions() -> str:
-    parts = []
-    for function in filter(inspect.isfunction, (getattr(cpue, name) for name in cpue.__all__)):
-        signature = inspect.signature(function)
-        names = [
-            p.replace(
-                annotation=p.empty, default=p.default if p.default in (None, p.empty) else ...
-            )
-            for p in signature.parameters.values()
-        ]
-        call = f"cpue.{function.__name__}{inspect.Signature(names)}".replace("Ellipsis", "…")
-        text = "".join(
-            f"<p>{_code(part)}</p>" for part in (inspect.getdoc(function) or "").split("\n\n")
+def _described(name: str) -> str:
+    owner, _, attribute = name.partition(".")
+    function = getattr({"cpue": cpue, "paper": Chapter, "show": show}[owner], attribute)
+    parameters = [
+        p.replace(
+            annotation=p.empty,
+            default=... if callable(p.default) and p.default is not p.empty else p.default,
         )
-        parts.append(f"<dt><code>{escape(call)}</code></dt><dd>{text}</dd>")
-    return f"<dl>{''.join(parts)}</dl>"
+        for p in inspect.signature(function).parameters.values()
+        if p.name != "self"
+    ]
+    call = f"{name}{inspect.Signature(parameters)}".replace("Ellipsis", "…")
+    paragraphs = (inspect.getdoc(function) or "").split("\n\n")
+    text = "".join(f"<p>{_code(paragraph)}</p>" for paragraph in paragraphs)
+    return f"<dt><code>{escape(call)}</code></dt><dd>{text}</dd>"
+
+
+def functions(group: str = "analysis") -> str:
+    return f"<dl>{''.join(map(_described, PUBLIC[group]))}</dl>"
 
 
 def roles() -> str:
