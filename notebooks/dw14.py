@@ -45,12 +45,12 @@ paper.verdict()
 paper.show_map("The places that the paper names. The points mark the places, not the stations.")
 
 # %% [markdown]
-# **The models.** The main paper states no filter on the sets. Its index is a
+# **The models.** The paper states no filter on the sets. Its first index is a
 # [delta-lognormal](../book/method.md#the-index) one, in sharks per hook-hour: a binomial submodel
 # describes whether a set caught anything, and a lognormal submodel describes the rate in the sets
-# that did. Each starts from year. At each step, the factor that most lowers the deviance per degree
-# of freedom (df) is added, provided that its p-value is 0.05 or less and it lowers the deviance per
-# df by at least 1%. The interactions with year are then tried as random effects, and judged by AIC.
+# that did. Each starts from year. At each step, the factors are ranked by the deviance per degree
+# of freedom (df). The one that most lowers the deviance is added, provided that its p-value is 0.05
+# or less and it lowers the deviance per df by at least 1%. The interactions with year are then tried as random effects, and judged by AIC.
 #
 # **The results.** The binomial submodel keeps salinity and depth, and the lognormal one keeps
 # salinity and region. The authors judged the diagnostic plots acceptable, and draw no conclusion
@@ -66,7 +66,8 @@ paper.show_index(
 # **The addendum.** The workshop's Indices Working Group noted the high coefficients of variation
 # (CVs) and the low share of positive sets. It asked for a second analysis, without the habitat where
 # hammerheads are seldom or never found. The addendum gives an index for each species on such a
-# subset. It does not give the model, or the rule that drew the subsets.
+# subset, and calls these the revised indices. It does not give the model, or the rule that drew the
+# subsets. We call the index of Table 3, which they revise, the first index.
 #
 # ## The addendum, refitted
 #
@@ -178,7 +179,7 @@ show.indices(
 )
 
 # %% [markdown]
-# ## The main index's selection table
+# ## The first index's selection table
 #
 # With $d$ a model's deviance per df and $d_0$ that of the null model, which has no factors,
 #
@@ -213,7 +214,7 @@ paper.finding(
     f"""In the lognormal half of Table 1, region has a %DIFF of {paper.printed(f"{step}, REGION | %DIFF")}. Its
     deviance per df gives {ours["%DIFF"]["lognormal", "YEAR+", "REGION"]:.1f}. The row stands in its right place
     in the table, so the slip did not affect the selection.""",
-    "Could it be corrected in a revision?",
+    "Could region's %DIFF in the lognormal half of Table 1 be corrected in a revision?",
     cells=[f"{step}, REGION | %DIFF"],
 )
 
@@ -303,35 +304,41 @@ show.text(f"""
     sets may have been grouped, or both. Depth still enters it after salinity, so some deep sets do have a reading.
 """)
 paper.finding(
-    f"The main index's lognormal submodel lost {n_before - n_after} of its {n_before} positive sets",
+    f"The first index's lognormal submodel lost {n_before - n_after} of its {n_before} positive sets",
     "index",
     "proved",
     f"""The test statistics of Table 1 fit {n_before} positive sets in {years_before} years before salinity enters
     the lognormal submodel, and only {n_after} sets in {years_after} years after it, with one region fewer. The final
     model keeps salinity, so {1 - n_after / n_before:.0%} of the sets with a great hammerhead do not count towards
     its catch rate. That would explain why {blank} had a catch and has no index. The paper does not report the
-    loss. Its methods give the likely cause: they list salinity only for sets shallower than 10 m. If so, the index
-    leans towards shallow water.""",
+    loss. Its methods give the likely cause: they list salinity only for sets shallower than 10 m. We cannot say
+    whether the loss biases the index, since depth had no effect on the rate in positive sets. The addendum's
+    revised indices need no salinity, and are not affected.""",
     "Which sets lack salinity, and what is the index without salinity in the model?",
     cells=[f"{last_step}, REGION; lognormal, YEAR+SALINITY+, SURVEY | CHISQUARE"],
     rank=1,
     holds=one_answer and years_after == main["Standardized Index"].count() < years_before,
 )
 paper.finding(
-    "The lognormal submodel departs twice from the stated selection rule",
+    "Salinity entered the first index's lognormal submodel without meeting the stated rule",
     "index",
     "proved",
-    f"""The paper adds a factor only if its p-value is 0.05 or less. Salinity is added with a p-value of
-    {paper.printed(f"{step}, SALINITY | PR>CHI")}, and its low deviance comes from a fit to fewer sets than its
-    rivals had. Region is added next, with a deviance per df of {second["DEVIANCE/DF"]["REGION"]}, although survey
-    has the lower value of {second["DEVIANCE/DF"]["SURVEY"]}. The printed numbers can all be right, and the authors
-    may have had reasons that they do not give. The first choice matters, because it is the one that loses the
-    sets.""",
+    f"""The paper adds a factor only if its p-value is 0.05 or less. Salinity is added to the lognormal submodel with
+    a p-value of {paper.printed(f"{step}, SALINITY | PR>CHI")}, and its low deviance per df comes mostly from a fit to
+    fewer sets than its rivals had. The printed numbers can all be right, and the authors may have had reasons that
+    they do not give. The choice matters, because it is the one that loses {n_before - n_after} positive sets.""",
     "What is the index with the terms that the stated rule selects?",
-    cells=[f"{step}, SALINITY | PR>CHI", f"{last_step}, REGION | DEVIANCE/DF"],
+    cells=[f"{step}, SALINITY | PR>CHI"],
     rank=6,
-    holds=first["PR>CHI"]["SALINITY"] > 0.05 and second["DEVIANCE/DF"].idxmin() == "SURVEY",
+    holds=first["PR>CHI"]["SALINITY"] > 0.05,
 )
+per_df = second["DEVIANCE/DF"]
+deviance = per_df * (n_after - years_after - 1 - pd.Series({"REGION": region_df, "SURVEY": 1}))
+show.text(f"""
+    In the next step, survey has a lower deviance per df than region, which was chosen: {per_df["SURVEY"]} against
+    {per_df["REGION"]}. But the paper's rule also speaks of the greatest reduction in deviance, and region leaves a
+    deviance of {deviance["REGION"]:.2f} against survey's {deviance["SURVEY"]:.2f}. So that choice can follow the rule.
+""")
 
 all_sets = main["N"].sum()
 scalloped_positives = (scalloped_sets["rate"] > 0).sum()
@@ -339,17 +346,17 @@ great_share, scalloped_share = (
     f"text | percent of sets with a {name} hammerhead | results" for name in ("great", "scalloped")
 )
 paper.finding(
-    "The text's shares of positive sets are not shares of Table 3's sets",
+    "The text's shares of positive sets do not seem to be shares of Table 3's sets",
     "misleads",
-    "proved",
+    "inferred",
     f"""The text says that {paper.printed(great_share)}% of sets caught a great hammerhead and
     {paper.printed(scalloped_share)}% a scalloped one. Of Table 3's {all_sets:.0f} sets, {n_before} caught a great
     hammerhead, which is {n_before / all_sets:.1%}. The addendum's subset alone has {scalloped_positives} positive
-    sets for the scalloped hammerhead, which is {scalloped_positives / all_sets:.1%}. The text may be right for a
-    smaller body of data: the binomial submodel had only {show.listed(binomial_rows)} rows, before salinity entered as well
-    as after. This matters because the low share was one reason for giving no scalloped hammerhead index in the main
-    paper.""",
-    "Were the sets without salinity removed, or the sets grouped, before the binomial submodel was fitted?",
+    sets for the scalloped hammerhead, which would be {scalloped_positives / all_sets:.1%}, though the addendum does say
+    that the data were refined. The text may be right for another body of data: the binomial submodel had
+    {show.listed(binomial_rows)} rows, both before and after salinity entered. The low share and a model that did not
+    converge were the reasons for giving no scalloped hammerhead index at first; the addendum then supplied one.""",
+    "Which sets are the text's percentages of, and were sets removed or grouped before the binomial submodel was fitted?",
     cells=[great_share, scalloped_share],
     rank=3,
     holds=100 * scalloped_positives / all_sets > paper.value(scalloped_share) + 0.05
@@ -357,7 +364,7 @@ paper.finding(
 )
 
 # %% [markdown]
-# ## The main index
+# ## The first index
 #
 # The index needs the records, but its limits follow from its CVs by the formula above. Here they
 # belong to the index itself, and not to a scaled one.
@@ -385,7 +392,7 @@ change = (index / main["Nominal"]).dropna()
 show.lines(
     counterparts,
     "sharks per hook-hour",
-    "The main index beside its simpler counterparts, which only approximate it.",
+    "The first index beside its simpler counterparts, which only approximate it.",
     "approximate",
 )
 show.text(f"""
@@ -424,11 +431,12 @@ show.lines(
     "refitted",
 )
 paper.finding(
-    "The main index's very large CVs may come from an older variance formula",
+    "The first index's very large CVs may come from an older variance formula",
     "index",
     "inferred",
     f"""The CVs of Table 3 run from {main["CV"].min():.1f} to {main["CV"].max():.1f}, and the addendum's for the
-    same species from {great["CV"].min():.2f} to {great["CV"].max():.2f}. A related program had a covariance term
+    same species from {great["CV"].min():.2f} to {great["CV"].max():.2f}. The paper itself reports the high CVs, and the
+    addendum answers them with a habitat subset. But a related program had a covariance term
     with the wrong units until 2013. Applied to the addendum's fit, that term gives CVs of
     {with_old_term.min():.1f} to {with_old_term.max():.1f}. This is a hypothesis: nothing shows that these authors
     ran that version, and the lost sets or a random year effect could also raise the CVs. If it is right, the
@@ -458,7 +466,7 @@ paper.finding(
     mean rates are then only {positive_rate.min():.3f} to {positive_rate.max():.3f}, and a single shark would need a
     set of at least {100 / positive_rate.max():,.0f} hook-hours. A standard set has 50 or 100. The values do suit
     sharks per hook-hour, as in Table 3. The scaled indices and the CVs are not affected.""",
-    "Should the captions say per hook-hour?",
+    "Should the captions of the addendum's tables say per hook-hour?",
     rank=10,
     holds=100 / positive_rate.max() > 1000,
 )
@@ -466,7 +474,7 @@ paper.finding(
 # %% [markdown]
 # ## What cannot be checked
 #
-# The main index and its CVs, the deviances, the AICs and the diagnostic plots need the records.
+# The first index and its CVs, the deviances, the AICs and the diagnostic plots need the records.
 # Table 2 marks its chosen models in bold, which our copy of the text has lost. Its caption names the
 # scalloped hammerhead, though its terms are those of the great hammerhead's models. The methods list
 # dissolved oxygen as a candidate, and Table 1 does not show it.
@@ -509,10 +517,11 @@ for name in ("dw14-addendum-scalloped", "dw14-addendum-great"):
 # %% jupyter={"source_hidden": true}
 # The verdict is worded last, from the results above, and appears at the top.
 paper.verdict(
-    f"""The addendum's two indices are reproduced. A model with year alone, with one variance taken from
+    f"""The addendum's two revised indices are reproduced. A model with year alone, with one variance taken from
     each table, gives back the other {cvs_agreeing} CVs and all the limits.
 
-    The main index needs the records, and should be used with care. Its own selection table shows that its
+    Most of our findings concern only the paper's first index, which the addendum revised because of its high CVs
+    and low share of positive sets. That index needs the records. Its own selection table shows that its
     lognormal submodel lost {n_before - n_after} of {n_before} positive sets, a whole year and a region when
     salinity entered, and salinity did not meet the paper's rule for entry. Its CVs of
     {main["CV"].min():.1f} to {main["CV"].max():.1f} are of the size that an older variance formula gives,

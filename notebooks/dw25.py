@@ -40,13 +40,13 @@ paper.verdict()
 # **The survey.** The index joins two bottom longline surveys that share their gear, bait and
 # protocol. Dauphin Island Sea Lab (DISL) has fished off Alabama since 2006. Alabama, Mississippi,
 # Louisiana and Texas have fished their own waters under the Southeast Area Monitoring and Assessment
-# Program (SEAMAP), which began in 2008. Every set has 100 hooks and soaks for an hour.
+# Program (SEAMAP), whose coastal longline survey began in 2008. Every set has 100 hooks and soaks for an hour.
 
 # %% jupyter={"source_hidden": true}
 paper.show_map("The places that the paper names. The points mark the places, not the stations.")
 
 # %% [markdown]
-# **The filters.** The authors state four, each with its reason.
+# **The filters.** The authors state four, and give a reason for the first three.
 #
 # - Sets in 15 m of water or more are left out. SEAMAP stopped fishing deeper than 10 m in 2015, and
 #   most great hammerheads were caught in the shallows.
@@ -236,19 +236,13 @@ show.table(
     "refitted",
     {"aic": 3},
 )
-paper.finding(
-    "We come close to the final lognormal fit, but do not match it",
-    "misleads",
-    "open",
-    f"""Table 6 gives the final lognormal submodel an AIC of {final["AIC"]} and a year effect with F =
+show.text(f"""
+    We come close to the final lognormal fit, but do not match it. Table 6 gives the final lognormal submodel an AIC of {final["AIC"]} and a year effect with F =
     {final["F Value"]}. If every set had the same effort, the appendix allows {len(allocations)} ways to share the
     sharks among the positive sets. The nearest gives an AIC of {candidates["aic"][nearest]:.3f} and F =
-    {candidates["f"][nearest]:.2f}. The gap may lie in our assumption and not in the paper. Year stays in the model
-    whatever its test says, so the index need not be affected.""",
-    "Did any positive set differ from 100 hooks and one hour, or from the catch in the appendix?",
-    cells=["Table 6 | run 6, lognormal, Year | F Value; AIC"],
-    holds=(candidates["f"] - final["F Value"]).abs().min() > 0.005,
-)
+    {candidates["f"][nearest]:.2f}. The gap may well lie in our assumption, since one set with other
+    hooks or another soak would explain it.
+""")
 
 # %% [markdown]
 # ### The two fits, and Lo's index
@@ -356,9 +350,9 @@ paper.finding(
     its CV is {printed["CV"][2006]:.2f}, though the year had {k[2006]} positive sets. A year-only model comes within
     {within:.0f}% of every other printed CV, and gives {year_only["cv"][2006]:.2f} for 2006. With the {positives_lost}
     positive sets that lack oxygen taken out of 2006, it gives {without_them["cv"][2006]:.2f}. If they were there, the
-    index for 2006 would be about {low:.2f} to {high:.2f} with them, and not {printed["DL Index"][2006]:.3f}. That is
-    still under the series mean of {printed["DL Index"].mean():.3f}, and it would support the authors' conclusion of
-    stability.""",
+    index for 2006 would be several times the printed {printed["DL Index"][2006]:.3f}: about {low:.2f} to {high:.2f} if the
+    adjustment for salinity and oxygen stayed the same, and {year_only["index"][2006]:.2f} with year alone. The series mean
+    is {printed["DL Index"].mean():.3f}, so this would support the authors' conclusion of stability.""",
     "Are the positive sets without an oxygen reading in 2006, and what is the index with them included?",
     rank=1,
     holds=odd == 2006
@@ -412,7 +406,7 @@ paper.finding(
     f"""The text gives the final binomial submodel an AIC of {paper.printed("text | binomial AIC | results")}. Table 6
     gives {paper.printed("Table 6 | run 6, binomial, Year | AIC")} in each of its last three runs. Nothing else
     depends on it.""",
-    "Is Table 6's value the right one?",
+    "Is Table 6's AIC the right one?",
     cells=["text | binomial AIC | results"],
 )
 paper.finding(
@@ -469,7 +463,7 @@ paper.verdict(
 
     The exception is the first year. The degrees of freedom prove that {positives_lost} of the {k.sum()}
     positive sets were left out of the binomial submodel for lack of an oxygen reading. We infer that they
-    were in 2006, whose index would then be about {low:.2f} to {high:.2f} and not
-    {printed["DL Index"][2006]:.3f}. There is no index for 2011, and the paper does not say why.""",
+    were in 2006, whose index would then be several times the printed {printed["DL Index"][2006]:.3f}: about
+    {low:.2f} to {high:.2f}, if its adjustment for salinity and oxygen stayed the same. There is no index for 2011, and the paper does not say why.""",
     holds=odd == 2006 and not paper.count("differs", "Table 7 | * | *", "Table 6 | * | *"),
 )

@@ -290,8 +290,8 @@ paper.finding(
     {show.listed(k.index[k == 1])} each come from one set, and {show.listed(k.index[k == 0])} had no catch
     and have no index. None of those zeros is strong evidence alone: at the average rate, the
     {n[weakest]} sets of {weakest} would all be empty with probability {chance_of_none[weakest]:.2f}, and the
-    {n[strongest]} of {strongest} with probability {chance_of_none[strongest]:.2f}. But leaving them out keeps
-    only the years that had a catch, which tends to raise the index where they fall.""",
+    {n[strongest]} of {strongest} with probability {chance_of_none[strongest]:.2f}. But they are the
+    years with the lowest nominal rates, so the standardized series omits its lowest years.""",
     "Could the years with no catch enter the assessment, through a likelihood that allows zeros?",
     rank=8,
     holds=(k <= 1).mean() > 0.5 and chance_of_none.min() > 0.05,
@@ -319,25 +319,18 @@ paper.finding(
     sets before consecutive ones were joined, or for all months and areas; the paper does not say. A reader
     who takes the sample size from the text will think it {in_text / in_table:.1f} times as large as the one
     that was fitted.""",
-    "What does the text's count include, and how many sharks are in the sets of Table 2?",
+    "Does the text count the sets before consecutive ones were joined, or in all months and areas?",
     cells=["text | sets | results"],
     rank=5,
     holds=in_text > in_table,
 )
-paper.finding(
-    "The binomial selection seems to have been run on groups of sets",
-    "misleads",
-    "inferred",
-    f"""The binomial null model has {in_binomial:.0f} rows, and Table 2 has {in_table} sets. None seems
+show.text(f"""
+    The binomial null model has {in_binomial:.0f} rows, and Table 2 has {in_table} sets. None seems
     to be missing, because the fall in deviance with year is that of all {in_table}.
     So the sets were probably first summed into groups that share a year and the four factors. That is a
     valid way to fit the model. It changes the deviance per df, on which the selection rule rests, but no
-    factor was significant, so the index is not affected.""",
-    "Were the binomial models fitted to events and trials by group?",
-    cells=["Table 1 | binomial, null | DF"],
-    rank=70,
-    holds=in_binomial < in_table and abs(year_fall - fall["binomial", "year"]) < 2e-4,
-)
+    factor was significant, so the index is not affected.
+""")
 paper.finding(
     "Table 2's caption gives longline units",
     "misprint",
@@ -389,7 +382,7 @@ paper.verdict(
     printed tables, gives back all {cvs_agreeing} CVs and their limits with no number left free. The
     arithmetic of the selection table holds too.
 
-    The refit shows that the CVs treat each year's share of positive sets as known exactly. They run from
+    The authors report that their binomial submodel did not converge. The refit shows what follows: the CVs treat each year's share of positive sets as known exactly. They run from
     {printed["CV"].min():.2f} to {printed["CV"].max():.2f} as printed, and would run from
     {revised["cv"].min():.2f} to {revised["cv"].max():.2f} with that uncertainty counted. The whole series
     rests on {k.sum()} positive sets, and {(k == 0).sum()} of its {len(k)} years have no index.""",

@@ -62,7 +62,7 @@ with show.drawing(caption, "recomputed", rows=5, columns=2, height=9.2) as panel
 # ## Two surveys of the great hammerhead
 #
 # DW25 samples the northern Gulf and DW14 samples south Florida, so they could confirm each other. We use
-# DW14's addendum, since its main index [lost many sets](dw14.py#how-many-sets-each-fit-had). We correlate
+# DW14's addendum, since its first index [lost many sets](dw14.py#how-many-sets-each-fit-had). We correlate
 # the logs of the two indices in the years that both have.
 
 # %%
@@ -113,7 +113,7 @@ def percent_a_year(fit: Results) -> pd.Series:
     return pd.Series(change, ["change", "low", "high"])
 
 
-def trend(index: pd.DataFrame) -> pd.Series:
+def trend(index: pd.DataFrame, use_t: bool = True) -> pd.Series:
     used = index.dropna(subset="index")
     design = sm.add_constant(used.index.to_numpy() - 2000.0)
     logs, variances = np.log(used["index"].to_numpy()), np.log1p(used["cv"].to_numpy() ** 2)
@@ -125,7 +125,7 @@ def trend(index: pd.DataFrame) -> pd.Series:
         return model(extra).fit().scale - 1
 
     extra = optimize.brentq(excess_scatter, 0, 100) if excess_scatter(0) > 0 else 0
-    return percent_a_year(model(extra).fit(cov_type="fixed scale", use_t=True))
+    return percent_a_year(model(extra).fit(cov_type="fixed scale", use_t=use_t))
 
 
 # %% [markdown]
@@ -159,6 +159,7 @@ wider_cv = np.sqrt(young["cv"] ** 2 + dispersion * (1 / young["positives"] - 1 /
 trends = pd.DataFrame({name: trend(index) for name, index in fitted.items()}).T
 with_zeros = pd.DataFrame({name: trend_with_zeros(index) for name, index in fitted.items()}).T
 with_wider_cvs = trend(young.assign(cv=wider_cv))
+with_normal_limits = trend(young.assign(cv=wider_cv), use_t=False)
 
 
 # %% jupyter={"source_hidden": true}
@@ -231,10 +232,11 @@ flat = [name for name in stable if direction(trends.loc[name]) == "no clear tren
 show.text(f"""
     Of the {len(stable)} series called stable, {len(flat)} show no clear trend, though the intervals leave room for large changes.
     WP-14's years do [differ from one another](wp14.py#how-stable-the-series-are). For DW25 the p-value is {alike[gulf]:.3f}, and
-    {gulf_after_2006:.3f} without its [doubtful first year](dw25.py#the-first-year).
+    {gulf_after_2006:.3f} without [2006](dw25.py#the-first-year).
 
     DW32's index changes by {in_words(trends.loc[dw32])} a year with its printed CVs, and by {in_words(with_zeros.loc[dw32])} with its
     years of no catch. With the CVs that count the share of positive sets, which we prefer, the change is {in_words(with_wider_cvs)}.
+    That interval uses Student's t, as all of these do. With a normal multiplier it is {in_words(with_normal_limits)}.
 """)
 
 # %% [markdown]
@@ -278,13 +280,14 @@ show.verdict(
     f"""These series say little about trends. We can fit a trend to {len(fitted)} of the {len(indices)}, and in {fragile} of them
     leaving out a single year changes whether there is one. The only clear rise is in DW14's great hammerhead subset, and it rests on that series' first year.
 
-    DW32's authors describe a decline, and every fit of ours points the same way. But its interval includes zero once the CVs count the
-    share of positive sets. The series that DW25 and WP-14 call relatively stable show no clear trend, which is weaker than stability:
+    DW32's authors describe a decline, and every fit of ours points the same way. The decline is clear when the years with no catch count
+    as zeros, and borderline once the CVs count the share of positive sets. The series that DW25 and WP-14 call relatively stable show no clear trend, which is weaker than stability:
     WP-14's years differ by more than chance. The two surveys of the great hammerhead share only {len(logs)} years, which is too few to
     show whether they agree.""",
     holds=flat == stable
     and max(trends["change"][dw32], with_zeros["change"][dw32], with_wider_cvs["change"]) < 0
     and direction(with_wider_cvs) == "no clear trend"
+    and direction(with_normal_limits) == direction(with_zeros.loc[dw32]) == "falling"
     and alike.filter(like="WP-14").max() < ALPHA
     and least < 0 < most
     and rising == [florida]

@@ -48,7 +48,7 @@ paper.show_map(
 )
 
 # %% [markdown]
-# **The catch.** No set is filtered out. Young of the year are not counted, and are told by their length
+# **The catch.** The paper states no filter on the sets. Young of the year are not counted, and are told by their length
 # at age 1: under 551 mm total length for the bonnethead, and under 725 mm for the sharpnose.
 #
 # **The models.** Each index is a [delta-lognormal](../book/method.md#the-index) one: a binomial
@@ -134,7 +134,7 @@ paper.finding(
     random year interaction. On the same data, one more variance can raise the AIC by at most 2, so these are not AICs of
     the same data. The SAS macro that the paper names reports the AIC of working values that change with the model. The
     simpler model may well be the right one, but this comparison cannot show it. DW14's Table 2 makes the same comparison.""",
-    "Were the random interactions judged on anything besides this AIC?",
+    "Were the random interactions of Table 1 judged on anything besides their AIC?",
     rank=30,
     holds=(aic.iloc[1:] > aic.iloc[0] + 2).all(),
 )
@@ -231,7 +231,7 @@ paper.finding(
     would be {(with_binomial / share_as_exact).median():.1f} times as large. The counts are read back from those same CVs, so
     this is an inference. The authors report that the model was hard to fit and do not recommend this index, so it matters
     only to a reader who takes it anyway.""",
-    "Was the share of positive sets taken as observed?",
+    "For the standardized sharpnose index, was the share of positive sets taken as observed?",
     rank=15,
     holds=matching == len(k) and round(100 * k.sum() / n.sum(), 1) == percent_positive,
 )
@@ -268,7 +268,7 @@ paper.finding(
     f"""Table 4's test of year fits {years} years with a catch, and {fitting.min()} to {fitting.max()} positive sets. Table 5 has
     a standardized index for {len(k)} years, with about {k.sum()} positive sets. So {extra_years} of its
     {len(n) - len(k)} blank years probably had a catch, of about one set each. Their nominal index is printed as 0.000 with
-    no CV, so they cannot be told from the years that had none.""",
+    no CV, so the table does not tell them from the years that had none.""",
     "Which of the blank years had a catch?",
     rank=22,
     holds=extra_years > 0 and k.sum() + extra_years in fitting,
@@ -284,8 +284,8 @@ paper.finding(
 # $$ \mathrm{CV}^2 \ge \frac1k - \frac1n, \qquad\text{so}\qquad k \ge \frac{1}{\mathrm{CV}^2 + 1/n}. $$
 #
 # Each printed CV therefore needs a least number of positive sets. We round each CV up, in the paper's
-# favour. A mean that is stratified by bay and season could do a little better, so we also try the best
-# case for that, with all of a year's catch in one stratum of 45 sets.
+# favour. A stratified mean could do better. So we also try the design that the paper states, with 45
+# sets in each bay and season, and with all of a year's catch in one such stratum.
 
 
 # %%
@@ -309,13 +309,14 @@ sensitivity = pd.DataFrame(
 )
 sensitivity = sensitivity.dropna().rename_axis("year")
 paper.finding(
-    "The CVs of the recommended sharpnose index are too small",
+    "The recommended sharpnose index has CVs too small for yearly means",
     "index",
     "proved",
     f"""The authors recommend the nominal sharpnose index, whose CVs in Table 5 run from {sharpnose["NOMINAL CV"].min():.2f} to
     {sharpnose["NOMINAL CV"].max():.2f}. A mean catch rate cannot be that precise with so few catches. Taken as the CVs of
-    yearly means, they need at least {needed:.0f} positive sets in all, or {needed_if_stratified:.0f} in the best case for a
-    stratified mean. The text's {percent_positive}% allows {allowed:.0f}. From the counts that we read back, we estimate CVs
+    yearly means, they need at least {needed:.0f} positive sets in all, or {needed_if_stratified:.0f} for a mean stratified
+    by the stated 45 sets in a bay and season. The text's {percent_positive}% allows {allowed:.0f}. The paper does not say how
+    these CVs were computed. From the counts that we read back, we estimate CVs
     of {with_binomial.min():.2f} to {with_binomial.max():.2f}. An assessment that weights by the printed ones would give this
     index too much weight.""",
     "How were the nominal CVs computed, and could they be reissued from the sets' own catch rates?",
@@ -366,12 +367,13 @@ paper.finding(
 )
 zeros = sensitivity.index[sensitivity["nominal"] == 0]
 paper.finding(
-    "The sharpnose index is printed with too few digits to use",
+    f"Table 5 rounds the sharpnose index to 0.000 in {len(zeros)} years with a catch",
     "index",
     "proved",
     f"""Table 5 prints the recommended nominal index as 0.000 in {len(zeros)} years that had a catch, as their CVs show, and with
     one significant digit in the other {len(sensitivity) - len(zeros)}. An assessment model cannot take the log of a zero. The
-    assessment may have been given more digits, but the series cannot be recovered from the paper.""",
+    paper's Figure 6 plots the series, and the assessment may have been given more digits, but the table alone cannot
+    serve as its input.""",
     "Could both index tables be supplied with more digits?",
     rank=9,
     holds=len(zeros) > 0 and sensitivity["nominal"].max() < 0.01,
@@ -425,7 +427,7 @@ paper.finding(
     {len(shares["Area"])} systems. That would be {paper.value(per_bay) * len(shares["Area"]):.0f} sets, and no year of Table 2 has more than
     {bonnethead["N"].max():.0f}. Table 3 shows that two areas have only {show.listed(f"{each}%" for each in shares["Area"].nsmallest(2))} of the
     sets, so the sentence probably describes the larger bays. The tables agree with the text's total, and the index is not affected.""",
-    "In which years, and with how many sets, were the two smaller areas fished?",
+    "Does the stated number of sets describe only the larger bay systems?",
     cells=[per_bay],
     rank=60,
     holds=paper.value(per_bay) * len(shares["Area"]) > bonnethead["N"].max(),
@@ -536,9 +538,10 @@ paper.verdict(
     f"""The arithmetic of the selection tables holds, and the selection follows the paper's rule. The bonnethead
     index needs the records, and nothing in the print contradicts it.
 
-    For the sharpnose, the authors recommend the nominal index. Its CVs are too small: they need at least
-    {needed:.0f} positive sets, and the paper's own share allows {allowed:.0f}. We estimate CVs of
+    For the sharpnose, the authors recommend the nominal index. The paper does not say how its CVs were
+    computed, and they are too small to be CVs of yearly means: those would need at least {needed:.0f} positive sets,
+    and the paper's own share allows {allowed:.0f}. We estimate CVs of
     {with_binomial.min():.2f} to {with_binomial.max():.2f}, where the paper prints {sharpnose["NOMINAL CV"].min():.2f} to
-    {sharpnose["NOMINAL CV"].max():.2f}. That index is also printed as 0.000 in {len(zeros)} years that had a catch.""",
+    {sharpnose["NOMINAL CV"].max():.2f}. Table 5 also rounds that index to 0.000 in {len(zeros)} years that had a catch.""",
     holds=needed > allowed and not paper.count("differs"),
 )

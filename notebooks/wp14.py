@@ -41,7 +41,7 @@ paper.verdict()
 paper.show_map("The places that the paper names. The points mark the places, not the stations.")
 
 # %% [markdown]
-# **The catch.** No set is filtered out. One index counts all blacktips. The other counts juveniles,
+# **The catch.** The paper states no filter on the sets. One index counts all blacktips. The other counts juveniles,
 # which run from 660 mm fork length to maturity, at 1,035 mm for males and 1,174 mm for females. Young
 # of the year and adults were caught in too few sets for indices of their own. The rate is sharks per
 # 100 hook-hours.
@@ -119,16 +119,17 @@ below_in_both = [
     year for year in blacktips.index if all((s, year) in far_below for s in fold.index)
 ]
 paper.finding(
-    "The indices vary more than the words “relatively stable” suggest",
+    "The years of these “relatively stable” series differ by more than chance",
     "misleads",
     "proved",
-    f"""The paper calls both series relatively stable, and it does note a slight peak in {peak} and, for
-    juveniles, a slight decline in three years. In its tables the highest year is {fold["All blacktips"]:.0f} times the
-    lowest for all blacktips, and {fold["Juveniles"]:.0f} times for juveniles. In both series the lower limit for {peak}
+    f"""The paper calls both series relatively stable. It also reports variation between years, with a slight peak
+    in {peak} and, for juveniles, a slight decline in three years. In its tables the highest year is
+    {fold["All blacktips"]:.0f} times the lowest for all blacktips, and {fold["Juveniles"]:.0f} times for juveniles, though the
+    lowest values are very imprecise. In both series the lower limit for {peak}
     is above the upper limits for {show.listed(below_in_both)}, and year is significant in both binomial submodels,
     with p = {year_p[0]} and {year_p[1]}. If stable means having no steady trend, the tables do not contradict it. But
     the years do differ by more than chance.""",
-    "Does stable here mean that there is no trend?",
+    "Does “relatively stable” mean here that there is no trend?",
     rank=1,
     holds=bool(below_in_both) and max(map(float, year_p)) < 0.05,
 )
@@ -177,13 +178,14 @@ paper.compare("Table 4", test_arithmetic(table_4.drop(4), juveniles))
 
 # %%
 run_4 = table_4.loc[[4]].query("Submodel == 'lognormal'")
-paper.compare("Table 4", test_arithmetic(run_4, juveniles), only_these_rows=True, fold=False)
+den_df = test_arithmetic(run_4, juveniles)["Den DF"]
+paper.compare("Table 4", {"Den DF": den_df}, only_these_rows=True, fold=False)
 
 # %% jupyter={"source_hidden": true}
 statistics = table_4["Chi-Square"].dropna()
 paper.finding(
     "Run 4 of Table 4 cannot be the output of its models",
-    "misleads",
+    "misprint",
     "proved",
     f"""The lognormal half of this run has up to {run_4["Den DF"].max():.0f} df, from only
     {positive_sets["Juveniles"].sum():.0f} positive sets, and p-values as high as {run_4["Pr > F"].max():.2f}. Its
@@ -225,7 +227,7 @@ paper.finding(
     {lognormal_p["Salsur"][4]}, and is gone again in run 5. Bottom salinity vanishes for that one run, and has p =
     {lognormal_p["Salbot"][3]} before it and {lognormal_p["Salbot"][5]} after. The line probably belongs to bottom
     salinity. The slip could be in the paper or in our scan of it, and the final model is not affected.""",
-    "Does that line belong to bottom salinity?",
+    "Does the line for surface salinity in that run belong to bottom salinity?",
     cells=["Table 2 | run 4, lognormal, Salsur | Pr > F"],
     holds=lognormal_p["Salsur"].loc[3:5].notna().equals(lognormal_p["Salbot"].loc[3:5].isna()),
 )
@@ -280,7 +282,7 @@ paper.finding(
     {blacktips["LoIndex"][crossed]:.2f}, from the same {positive_sets["Juveniles", crossed]:.0f} positive sets. The index of
     all blacktips is also only {of_all.min():.2f} to {of_all.max():.2f} of the nominal rate that Table 1 implies at the
     average soak. Neither is an error. The two indices have different terms, and a model's year means are taken at
-    average conditions. But both show that the choice of terms moves these indices a good deal.""",
+    average conditions. Both may reflect the choice of terms, which would then move these indices a good deal.""",
     "Which terms move the index most, and does the pattern hold with the same terms in both series?",
     rank=18,
     holds=positive_sets["Juveniles", crossed] == positive_sets["All blacktips", crossed],
@@ -295,8 +297,8 @@ paper.finding(
 # $$ \mathrm{CV}(p) = \sqrt{1/k - 1/n}. $$
 #
 # An [older covariance term](../book/method.md#the-covariance-term) would add an excess that grows as
-# the index shrinks. A related program had that term until 2013 ([Campbell 2020](../book/sources.md#references)), and this paper
-# is from 2012.
+# the index shrinks, so we look for that pattern in each series. The paper's own equations give the
+# correct term.
 
 # %%
 excess = both["CV"] / np.sqrt(1 / positive_sets - 1 / both["n"])
@@ -317,17 +319,19 @@ with show.drawing(caption, "recomputed") as [axes]:
 
 lowest = juveniles["LoIndex"].idxmin()
 young, every = rank_correlation["Juveniles"], rank_correlation["All blacktips"]
+show.text(f"""
+    The rank correlation of the excess with the index is {young.statistic:+.2f} for juveniles (p = {young.pvalue:.2f}), and
+    {every.statistic:+.2f} for all blacktips. The two series do not share a pattern, so they give no reason to doubt the paper's equations.
+""")
 paper.finding(
     "The smallest juvenile index has a very large CV",
     "index",
     "open",
     f"""The juvenile CV for {lowest} is {juveniles["CV"][lowest]:.2f}, which is {excess["Juveniles", lowest]:.1f} times
     what its {positive_sets["Juveniles", lowest]:.0f} positive sets alone would give; the median year's is
-    {excess["Juveniles"].median():.1f} times. An older covariance term would do this, but the evidence for it is weak. The
-    paper's own equation is the correct one. The excess falls as the index rises for juveniles (rank correlation
-    {young.statistic:+.2f}, p = {young.pvalue:.2f}), but not for all blacktips ({every.statistic:+.2f}). A separate
-    dispersion for each year could also explain it. The print does not allow us to revise these CVs.""",
-    "Which covariance term and which dispersion did the program use?",
+    {excess["Juveniles"].median():.1f} times. That need not be an error: a separate dispersion for each year, which
+    the paper's tests suggest, could explain it. An assessment will give that year very little weight. The print does not allow us to revise these CVs.""",
+    "Did the binomial submodel estimate a dispersion for each year?",
     rank=14,
     holds=young.statistic < 0 < every.statistic and excess.idxmax() == ("Juveniles", lowest),
 )
@@ -369,7 +373,7 @@ paper.finding(
     standard error of {at_a_tenth[0]:.1f} to {at_a_tenth[1]:.1f}, which holds the text's {paper.printed(error)}. So the slip did
     not reach the authors' results. Our copy is a scan that has lost other decimal points, and the paper itself may well
     print {mended[2009]:.1f}.""",
-    f"Does the original print {mended[2009]:.1f}?",
+    f"Our scan has {deviations[2009]:.0f} for 2009. Does the original print {mended[2009]:.1f}?",
     cells=["Table 1 | 2009 | Standard Deviation"],
     holds=at_a_tenth[0] < paper.value(error) < min(at_a_tenth[1], as_read[0]),
 )
@@ -380,7 +384,7 @@ paper.finding(
     f"""The text says that the yearly catch reached {paper.printed("text | greatest yearly catch | results")} sharks. The
     most in Table 1 is {catches["Number Collected"].max():.0f}, and its years add up to its total, so the table is probably
     right. The slip could be in the paper or in our scan of it.""",
-    "Should the text follow Table 1?",
+    "Should the text follow Table 1, or is the slip in our scan?",
     cells=["text | greatest yearly catch | results"],
 )
 paper.finding(
@@ -460,8 +464,9 @@ paper.verdict(
     them, and it holds {paper.count("differs", "Table 4 | run 4, * | *")} of the {paper.count("differs")} numbers
     that differ.
 
-    The series vary more than the paper's words suggest: the highest year is {fold["All blacktips"]:.0f} times the
-    lowest for all blacktips, and {fold["Juveniles"]:.0f} times for juveniles. The lowest juvenile index has a CV of
+    The paper calls the series relatively stable, with a slight peak in {peak}. That can be said of their trend, but
+    their years differ by more than chance: the highest is {fold["All blacktips"]:.0f} times the lowest for all blacktips,
+    and {fold["Juveniles"]:.0f} times for juveniles. The lowest values are very imprecise, and the juveniles' has a CV of
     {juveniles["CV"][lowest]:.2f}, for which we have no sure explanation.""",
     holds=not paper.count(
         "differs",

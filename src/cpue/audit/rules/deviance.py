@@ -115,7 +115,10 @@ def _step_notes(
         return
     added = "This term was added, although the paper's rule"
     if per_df.value > lines[best]["DEVIANCE/DF"].value:
-        reason = f"{added} picks the least deviance per df, which here is {best.lower()}'s."
+        reason = (
+            f"This term was added, although {best.lower()} has a lower deviance per df. That can "
+            "follow a rule that takes the greatest fall in the deviance itself."
+        )
         yield Note(per_df, reason, reveals=True)
     if p.low > alpha:
         yield Note(p, f"{added} requires a p-value of {alpha:g} or less.", reveals=True)
