@@ -198,7 +198,7 @@ def test_a_sixth_paper_needs_no_code_but_needs_its_finding_and_the_ledgers_value
         failed.status == 1
         and "Table 1, 2002, Frequency differs, and belongs to no finding" in failed.err
     )
-    disputing = CHAPTER + FINDING + 'chapter.compare("Table 1", {"Frequency": {2001: 0.25}})\n'
+    disputing = CHAPTER + FINDING + 'chapter.compare("Table 1", {"Frequency": {2001: 0.5}})\n'
     failed = build(disputing)
     assert failed.status == 1 and "not the ledger's: Frequency in 2001" in failed.err
     built = build(CHAPTER + FINDING)

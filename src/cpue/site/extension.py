@@ -16,7 +16,7 @@ from cpue.book.display import stylesheet
 from cpue.book.findings import Finding, gather, unexplained
 from cpue.book.printed_tables import without_repeated_ids
 from cpue.site import ledger_page, notes, pages, reference_pages, score_page, validation_page
-from cpue.site.notebooks import marked_outputs, read_chapter, with_code_folded
+from cpue.site.notebooks import marked_outputs, read_chapter, standard_error, with_code_folded
 
 __all__ = ["read_chapter", "setup"]
 
@@ -86,6 +86,13 @@ def _require_findings(app: Sphinx, _: object) -> None:
         logging.getLogger(__name__).warning(
             f"{entry.paper}, {entry.number.place} differs, and belongs to no finding."
         )
+
+
+def _repeat_doubts(app: Sphinx, _: object) -> None:
+    """MyST-NB fails the build on a cell's standard error, but does not say what was written."""
+    for path in _all_executed(app):
+        if doubts := standard_error(path):
+            logging.getLogger(__name__).warning(f"{path.stem}: {doubts}")
 
 
 def _fill_in_findings(app: Sphinx, tree: nodes.document, _: str) -> None:
@@ -170,6 +177,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _fold_code_of_manual)
     app.connect("env-check-consistency", _write_downloads)
     app.connect("env-check-consistency", _require_findings)
+    app.connect("env-check-consistency", _repeat_doubts)
     app.connect("doctree-resolved", _fill_in_findings)
     app.connect("html-collect-pages", _notes)
     app.connect("html-page-context", _offer_notebook, priority=500)

@@ -41,9 +41,18 @@ def _fold(cell: Any) -> None:
         tags.append("hide-input")
 
 
+def _outputs(executed: Path) -> Iterator[Any]:
+    for cell in json.loads(executed.read_bytes())["cells"]:
+        yield from cell.get("outputs", [])
+
+
 def marked_outputs(executed: Path, key: str) -> Iterator[tuple[Any, str]]:
     """For each output whose metadata has the key: its value there, and the output's HTML."""
-    for cell in json.loads(executed.read_bytes())["cells"]:
-        for output in cell.get("outputs", []):
-            if key in output.get("metadata", {}):
-                yield output["metadata"][key], "".join(output["data"].get("text/html", ""))
+    for output in _outputs(executed):
+        if key in output.get("metadata", {}):
+            yield output["metadata"][key], "".join(output["data"].get("text/html", ""))
+
+
+def standard_error(executed: Path) -> str:
+    streams = (output for output in _outputs(executed) if output.get("name") == "stderr")
+    return "".join("".join(output["text"]) for output in streams).strip()
