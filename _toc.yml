@@ -27,6 +27,7 @@ parts:
     chapters:
       - file: book/recipe
       - file: book/files
+      - file: book/warnings
       - file: book/commands
       - file: book/helper
       - file: book/validation
