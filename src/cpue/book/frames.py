@@ -26,7 +26,7 @@ def as_frame(table: PrintedTable) -> pd.DataFrame:
         for column in table.columns
     }
     frame = pd.DataFrame(columns, index=pd.Index(list(labels)))
-    return frame.rename_axis(table.labels or [None])
+    return frame.rename_axis(table.labels) if table.labels else frame
 
 
 def by_number(table: PrintedTable, values: Mapping[str, pd.Series]) -> dict[Number, float]:

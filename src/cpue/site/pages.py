@@ -91,7 +91,7 @@ def method_evidence() -> str:
     formulas = {
         "Bias correction and the index's variance": "A model with year alone should give this CV",
         "Limits with z = 2": "exp(2 √",
-        "Scaling over the years with an index": "The index over its mean",
+        "Scaling over the years with an index": "The scaled index is the index divided by its mean",
         "%DIFF of deviance per df": "%DIFF should be",
         "The lognormal likelihood-ratio test": "n ln(D₀/D₁)",
         "F as χ² over its df": "F should be χ²",

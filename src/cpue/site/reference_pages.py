@@ -10,13 +10,12 @@ import typer.main
 
 import cpue
 from cpue import cli, limits, show
-from cpue.book.chapter import Chapter
 from cpue.audit.headings import ROLES
+from cpue.book.chapter import Chapter
 from cpue.book.display import preformatted
 from cpue.report.tables import table_html
 from cpue.survey import recipe
 from cpue.survey.recipe_file import bundled_recipes, load_recipe
-
 
 # The public API, by the part of the manual that describes it.
 PUBLIC = {
