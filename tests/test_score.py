@@ -3,10 +3,12 @@
 from collections import Counter
 
 import pytest
+from conftest import TOP
 from test_ledger import LEDGERS, PAPERS, entries_at, with_numbers
 
 from cpue.audit.score import score, score_tables
 from cpue.audit.verify import verify_paper
+from cpue.site.score_page import sentence
 
 SCORES = {name: score(PAPERS[name], LEDGERS[name]) for name in PAPERS}
 
@@ -65,3 +67,7 @@ def test_a_cv_that_misses_is_not_regenerated(tmp_path):
 def test_the_tables_end_with_a_total():
     *_, cvs = score_tables(list(SCORES.values())).values()
     assert cvs.iloc[-1].tolist() == ["All", 22, 2, 41, 60, 125]
+
+
+def test_the_readme_gives_todays_score():
+    assert sentence() in " ".join((TOP / "README.md").read_text(encoding="utf-8").split())

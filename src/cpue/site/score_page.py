@@ -50,7 +50,7 @@ def sentence() -> str:
     index = _tally(standing for each in scores for standing in each.index.elements())
     cv = _tally(standing for each in scores for standing in each.cv.elements())
     return (
-        f"Of the {sum(index)} index values that these papers offer to an assessment, we regenerate "
+        f"Of the {sum(index)} standardized index values that these papers print, we regenerate "
         f"{index[0]}, only approximate {index[1]} and need the set records for the other "
         f"{index[2]}; of their {sum(cv)} CVs, we regenerate {cv[0]}, only approximate {cv[1]} and "
         f"need the records for the other {cv[2]}."
@@ -148,7 +148,7 @@ def scoreboard(findings: list[Finding]) -> str:
     taken = _table(
         [(group, kind) for group in ("Index values", "CVs") for kind in kinds],
         {p: _tally(s.index.elements()) + _tally(s.cv.elements()) for p, s in _scores().items()},
-        "The numbers that an assessment takes.",
+        "The standardized indices and their CVs, which are what an assessment takes.",
     )
     return taken + _table(
         [
