@@ -58,16 +58,17 @@ def show_template(paper: Paper, folder: str | Path) -> None:
     show_html(_template(paper, folder))
 
 
-def _titled(title: str, table: pd.DataFrame) -> str:
-    return f"<p>{escape(title)}</p>{table_html(readable(table))}"
+def _titled(title: str, table: pd.DataFrame, evidence: Evidence) -> str:
+    """Each has its own label, since in print it may stand alone on a page."""
+    return f"<p>{tag(evidence)} {escape(title)}</p>{table_html(readable(table))}"
 
 
-def _steps(model: Submodel) -> str:
+def _steps(model: Submodel, evidence: Evidence) -> str:
     tables = step_tables(model)
     if model.steps is not None and "run" in model.steps:
         del tables["tests"]  # the last run
     return "".join(
-        _titled(f"{_STEP_NAMES[name]}, {model.part} submodel", table)
+        _titled(f"{_STEP_NAMES[name]}, {model.part} submodel", table, evidence)
         for name, table in tables.items()
     )
 
@@ -117,8 +118,9 @@ class Rerun:
         show_html(
             f"<p>{tag(self.evidence)} {escape(self._count(analysis.sets) + ' ' + models)}</p>"
         )
-        filters = _titled("The filters", analysis.removed)
-        self.show_index(analysis, filters + "".join(map(_steps, analysis.submodels)))
+        filters = _titled("The filters", analysis.removed, self.evidence)
+        steps = "".join(_steps(model, self.evidence) for model in analysis.submodels)
+        self.show_index(analysis, filters + steps)
 
     # Released chapters show the same in three steps.
 
@@ -128,7 +130,7 @@ class Rerun:
 
     def show_submodel(self, model: Submodel) -> None:
         caption = escape(f"{self.label}, {model.part} submodel: {model.formula}.")
-        steps = _steps(model)
+        steps = _steps(model, self.evidence)
         show_html(block(steps, f"{tag(self.evidence)} {caption}", fold=bool(steps)))
 
     def show_index(self, analysis: Analysis, steps: str = "") -> None:
@@ -144,7 +146,7 @@ class Rerun:
         details = (
             warned * (not self.is_real)
             + steps
-            + _titled("The index", analysis.index)
+            + _titled("The index", analysis.index, self.evidence)
             + figure_html(figures.diagnostics_figure(analysis), "Diagnostic plots.", self.evidence)
         )
         caption = (

@@ -26,32 +26,24 @@ def _heading(finding: Finding) -> str:
     return f"<b>{link}.</b> {tag(finding.standing)}"
 
 
-def _whereabouts(finding: Finding) -> str:
-    """Its tables, for a question that stands without the finding's text."""
-    tables = dict.fromkeys(value[0] for value in finding.values)
-    unnamed = [name for name in tables if name not in finding.title + finding.question]
-    names = series_of("the text" if name == "text" else name for name in unnamed)
-    return f" See {escape(names)}." * bool(unnamed)
+def _item(finding: Finding) -> str:
+    """Of a misprint, the title is enough to lead the question."""
+    if finding.consequence == "misprint":
+        return f"<li>{_heading(finding)} {escape(finding.question)}</li>"
+    return (
+        f"<li>{_heading(finding)} {escape(finding.text)}"
+        f"<p><i>To ask the authors:</i> {escape(finding.question)}</p></li>"
+    )
 
 
 def _findings(findings: list[Finding]) -> str:
-    """Those that bear on the index are given whole. Of the others, the title leads the question."""
-    weighty = [finding for finding in findings if finding.consequence == "index"]
-    stated = "".join(
-        f"<li>{_heading(f)} {escape(f.text)}"
-        f"<p><i>To ask the authors:</i> {escape(f.question)}</p></li>"
-        for f in weighty
-    )
-    asked = "".join(
-        f"<li>{_heading(f)} {escape(f.question)}{_whereabouts(f)}</li>"
-        for f in findings
-        if f not in weighty
-    )
+    weighty = [_item(finding) for finding in findings if finding.consequence == "index"]
+    lesser = "".join(_item(finding) for finding in findings if finding.consequence != "index")
     return (
         "<h2>What bears on the index or its weight</h2>"
-        + (f"<ol>{stated}</ol>" if stated else "<p>We found nothing that does.</p>")
-        + f'<h2>Lesser questions for the authors</h2><ol start="{len(weighty) + 1}">{asked}</ol>'
-        * bool(asked)
+        + (f"<ol>{''.join(weighty)}</ol>" if weighty else "<p>We found nothing that does.</p>")
+        + f'<h2>Lesser questions for the authors</h2><ol start="{len(weighty) + 1}">{lesser}</ol>'
+        * bool(lesser)
     )
 
 
