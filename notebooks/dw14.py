@@ -45,7 +45,7 @@ paper.verdict()
 paper.show_map("The places that the paper names. The points mark the places, not the stations.")
 
 # %% [markdown]
-# **The models.** The paper states no filter on the sets. Its first index is a
+# **The models.** The paper states no filter on the sets. Its original index is a
 # [delta-lognormal](../book/method.md#the-index) one, in sharks per hook-hour: a binomial submodel
 # describes whether a set caught anything, and a lognormal submodel describes the rate in the sets
 # that did. Each starts from year. At each step, the factors are ranked by the deviance per degree
@@ -59,7 +59,7 @@ paper.show_map("The places that the paper names. The points mark the places, not
 # %% jupyter={"source_hidden": true}
 paper.show_index(
     "dw14",
-    "The paper's Figure 2, redrawn from Table 3 without scaling: the great hammerhead index.",
+    "The paper's Figure 2, redrawn from Table 3 without scaling: the original great hammerhead index.",
 )
 
 # %% [markdown]
@@ -67,8 +67,17 @@ paper.show_index(
 # (CVs) and the low share of positive sets. It asked for a second analysis, without the habitat where
 # hammerheads are seldom or never found. The addendum gives an index for each species on such a
 # subset, and calls these the revised indices. It does not give the model, or the rule that drew the
-# subsets. We call the index of Table 3, which they revise, the first index.
-#
+# subsets. We call the index of Table 3, which they revise, the original index.
+
+# %% jupyter={"source_hidden": true}
+paper.show_index(
+    "dw14-addendum-great", "The revised great hammerhead index, from the addendum's Table 2."
+)
+paper.show_index(
+    "dw14-addendum-scalloped", "The scalloped hammerhead index, from the addendum's Table 1."
+)
+
+# %% [markdown]
 # ## The addendum, refitted
 #
 # Suppose that the addendum's models have year as their only term. Such a model sees only each
@@ -171,15 +180,9 @@ show.text(f"""
     one CV in each table went into the sets, so they earn no tick. Of the other {len(cv_marks) - 2} CVs,
     {cvs_agreeing} agree, and the largest difference is {worst:.6f}.
 """)
-show.indices(
-    {"Scalloped hammerhead": scalloped_refit, "Great hammerhead": great_refit},
-    "sharks per hook-hour",
-    "The addendum's two indices with their limits.",
-    "refitted",
-)
 
 # %% [markdown]
-# ## The first index's selection table
+# ## The original index's selection table
 #
 # With $d$ a model's deviance per df and $d_0$ that of the null model, which has no factors,
 #
@@ -304,7 +307,7 @@ show.text(f"""
     sets may have been grouped, or both. Depth still enters it after salinity, so some deep sets do have a reading.
 """)
 paper.finding(
-    f"The first index's lognormal submodel lost {n_before - n_after} of its {n_before} positive sets",
+    f"The original index, since revised, lost {n_before - n_after} of {n_before} positive sets from its lognormal submodel",
     "index",
     "proved",
     f"""The test statistics of Table 1 fit {n_before} positive sets in {years_before} years before salinity enters
@@ -312,15 +315,15 @@ paper.finding(
     model keeps salinity, so {1 - n_after / n_before:.0%} of the sets with a great hammerhead do not count towards
     its catch rate. That would explain why {blank} had a catch and has no index. The paper does not report the
     loss. Its methods give the likely cause: they list salinity only for sets shallower than 10 m. We cannot say
-    whether the loss biases the index, since depth had no effect on the rate in positive sets. The addendum's
-    revised indices need no salinity, and are not affected.""",
+    whether the loss biases the index, although depth had no detectable effect on the rate in positive sets.
+    The addendum's revised indices appear to use year alone, and so not to be affected.""",
     "Which sets lack salinity, and what is the index without salinity in the model?",
     cells=[f"{last_step}, REGION; lognormal, YEAR+SALINITY+, SURVEY | CHISQUARE"],
     rank=1,
     holds=one_answer and years_after == main["Standardized Index"].count() < years_before,
 )
 paper.finding(
-    "Salinity entered the first index's lognormal submodel without meeting the stated rule",
+    "Salinity entered the original index's lognormal submodel without meeting the stated rule",
     "index",
     "proved",
     f"""The paper adds a factor only if its p-value is 0.05 or less. Salinity is added to the lognormal submodel with
@@ -364,7 +367,7 @@ paper.finding(
 )
 
 # %% [markdown]
-# ## The first index
+# ## The original index
 #
 # The index needs the records, but its limits follow from its CVs by the formula above. Here they
 # belong to the index itself, and not to a scaled one.
@@ -392,7 +395,7 @@ change = (index / main["Nominal"]).dropna()
 show.lines(
     counterparts,
     "sharks per hook-hour",
-    "The first index beside its simpler counterparts, which only approximate it.",
+    "The original index beside its simpler counterparts, which only approximate it.",
     "approximate",
 )
 show.text(f"""
@@ -431,16 +434,15 @@ show.lines(
     "refitted",
 )
 paper.finding(
-    "The first index's very large CVs may come from an older variance formula",
+    "The original index's very large CVs may come from an older variance formula",
     "index",
     "inferred",
     f"""The CVs of Table 3 run from {main["CV"].min():.1f} to {main["CV"].max():.1f}, and the addendum's for the
     same species from {great["CV"].min():.2f} to {great["CV"].max():.2f}. The paper itself reports the high CVs, and the
-    addendum answers them with a habitat subset. But a related program had a covariance term
-    with the wrong units until 2013. Applied to the addendum's fit, that term gives CVs of
+    addendum answers them with a habitat subset. But a related program of the Southeast Fisheries Science Center
+    had a covariance term with the wrong units until 2013 (Campbell 2020). Applied to the addendum's fit, that term gives CVs of
     {with_old_term.min():.1f} to {with_old_term.max():.1f}. This is a hypothesis: nothing shows that these authors
-    ran that version, and the lost sets or a random year effect could also raise the CVs. If it is right, the
-    change of formula and not the habitat subset made most of the improvement. The print does not allow us to
+    ran that version, and the lost sets or a random year interaction could also raise the CVs. The print does not allow us to
     revise Table 3's CVs.""",
     "Which variance formula made Table 3, and what are its CVs with the addendum's formula?",
     rank=2,
@@ -474,7 +476,7 @@ paper.finding(
 # %% [markdown]
 # ## What cannot be checked
 #
-# The first index and its CVs, the deviances, the AICs and the diagnostic plots need the records.
+# The original index and its CVs, the deviances, the AICs and the diagnostic plots need the records.
 # Table 2 marks its chosen models in bold, which our copy of the text has lost. Its caption names the
 # scalloped hammerhead, though its terms are those of the great hammerhead's models. The methods list
 # dissolved oxygen as a candidate, and Table 1 does not show it.
@@ -517,14 +519,13 @@ for name in ("dw14-addendum-scalloped", "dw14-addendum-great"):
 # %% jupyter={"source_hidden": true}
 # The verdict is worded last, from the results above, and appears at the top.
 paper.verdict(
-    f"""The addendum's two revised indices are reproduced. A model with year alone, with one variance taken from
-    each table, gives back the other {cvs_agreeing} CVs and all the limits.
+    f"""The CVs and limits of the addendum's two revised indices are reproduced. In a model with year alone, the
+    printed indices and one CV from each table give back the other {cvs_agreeing} CVs and all the limits.
 
-    Most of our findings concern only the paper's first index, which the addendum revised because of its high CVs
+    Most of our findings concern only the paper's original index, which the addendum revised because of its high CVs
     and low share of positive sets. That index needs the records. Its own selection table shows that its
     lognormal submodel lost {n_before - n_after} of {n_before} positive sets, a whole year and a region when
-    salinity entered, and salinity did not meet the paper's rule for entry. Its CVs of
-    {main["CV"].min():.1f} to {main["CV"].max():.1f} are of the size that an older variance formula gives,
-    though we cannot show that this formula was used.""",
+    salinity entered, and salinity did not meet the paper's rule for entry. For its CVs of
+    {main["CV"].min():.1f} to {main["CV"].max():.1f} we have a hypothesis, but no proof.""",
     holds=one_answer and cvs_agreeing == len(cv_marks) - 2,
 )

@@ -102,7 +102,7 @@ show.lines(
     "printed",
 )
 paper.finding(
-    "The index uses fewer sets than the abstract gives",
+    "The abstract counts the sets before the stated months are left out",
     "misleads",
     "proved",
     f"""The abstract and the methods give {paper.printed("text | sets | methods")} sets and
@@ -241,7 +241,7 @@ show.text(f"""
     {final["F Value"]}. If every set had the same effort, the appendix allows {len(allocations)} ways to share the
     sharks among the positive sets. The nearest gives an AIC of {candidates["aic"][nearest]:.3f} and F =
     {candidates["f"][nearest]:.2f}. The gap may well lie in our assumption, since one set with other
-    hooks or another soak would explain it.
+    hooks or another soak could explain it.
 """)
 
 # %% [markdown]

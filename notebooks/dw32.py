@@ -283,10 +283,12 @@ show.table(
 )
 weakest, strongest = chance_of_none.idxmax(), chance_of_none.idxmin()
 paper.finding(
-    "Most years have one positive set or none",
+    "Most years have one positive observation or none",
     "index",
     "proved",
-    f"""Table 2 shows that the whole series rests on {k.sum()} positive sets. The indices for
+    f"""Table 2 has {k.sum()} positive model observations in all, which we take to be sets joined by station and call
+    sets here. The text counts {paper.printed("text | sets | results")} sets, and says that
+    {paper.printed("text | percent of sets with a catch | results")}% had a catch. The indices for
     {show.listed(k.index[k == 1])} each come from one set, and {show.listed(k.index[k == 0])} had no catch
     and have no index. None of those zeros is strong evidence alone: at the average rate, the
     {n[weakest]} sets of {weakest} would all be empty with probability {chance_of_none[weakest]:.2f}, and the
@@ -378,14 +380,14 @@ survey.show(analysis)
 # %% jupyter={"source_hidden": true}
 # The verdict is worded last, from the results above, and appears at the top.
 paper.verdict(
-    f"""The index table is reproduced. A model with year alone, fitted to sets that we built from the
+    f"""The index table's CVs and limits are reproduced. A model with year alone, fitted to sets that we built from the
     printed tables, gives back all {cvs_agreeing} CVs and their limits with no number left free. The
     arithmetic of the selection table holds too.
 
     The authors report that their binomial submodel did not converge. The refit shows what follows: the CVs treat each year's share of positive sets as known exactly. They run from
     {printed["CV"].min():.2f} to {printed["CV"].max():.2f} as printed, and would run from
     {revised["cv"].min():.2f} to {revised["cv"].max():.2f} with that uncertainty counted. The whole series
-    rests on {k.sum()} positive sets, and {(k == 0).sum()} of its {len(k)} years have no index.""",
+    rests on {k.sum()} positive model observations, and {(k == 0).sum()} of its {len(k)} years have no index.""",
     holds=not paper.count("differs", "Table 1 | * | *", "Table 2 | * | *")
     and cvs_agreeing == printed["CV"].count(),
 )

@@ -143,9 +143,9 @@ def positive_rate(tally: np.ndarray, effort: float) -> tuple:
 
 
 # %% [markdown]
-# The index is $I = cp$, with $p = k/n$. The papers differ only in its variance, which is
-# $p^2 V(c) + c^2 V(p) + K$. With $\rho$ the correlation of $p$ and the positive rate across years, there are
-# four versions.
+# The index is $I = cp$, with $p = k/n$. Its variance is $p^2 V(c) + c^2 V(p) + K$. We try three versions of
+# it that the papers state or imply, and one from before 2013 that none of them states. DW25 uses the first.
+# Here $\rho$ is the correlation of $p$ and the positive rate across years.
 #
 # | Version | $V(p)$ | $K$ |
 # |---|---|---|
@@ -383,7 +383,7 @@ show.verdict(
     {covers(usual)} of the years with a catch, depending on the design. The correlated term made little difference, at {covers("Correlated")}.
 
     Do not take the share of positive sets as exact. Those limits covered only {covers("Nominal proportion")}, and did worst where positive
-    sets nearly always hold one shark, as DW25's do. Do not use the pre-2013 term either. Its typical upper limit was up to
+    sets nearly always hold one shark. Do not use the pre-2013 term either. Its typical upper limit was up to
     {reach.loc["Pre-2013"].max():.0f} times the index, against {reach.loc[usual].max():.1f} without it, and it gave no limits in
     {no_limits["Pre-2013"]:.0f}% of the years with a catch.
 

@@ -26,8 +26,9 @@ show.verdict()
 # %% [markdown]
 # ## Every series
 #
-# An assessment takes each year's index and its coefficient of variation (CV). We take the same from
-# the five papers, as printed.
+# An assessment takes each year's index and its coefficient of variation (CV). We take every standardized
+# series that the five papers print. That includes DW14's original index, which its addendum revised, and
+# WP-05's standardized sharpnose index, which its authors do not recommend.
 
 # %%
 SERIES = {
@@ -52,6 +53,9 @@ with show.drawing(caption, "recomputed", rows=5, columns=2, height=9.2) as panel
         axes.semilogy(shown["scaled"], "o-")
         axes.axhline(1, color="grey", linewidth=0.8)
         axes.set_title(name, fontsize=9)
+        lowest, highest = axes.get_ylim()
+        axes.set_yticks([0.001, 0.01, 0.1, 1, 10] if lowest < 0.05 else [0.1, 0.3, 1, 3, 10])
+        axes.set_ylim(lowest, highest)
         axes.yaxis.set_major_formatter("{x:g}")
         axes.tick_params(which="minor", labelleft=False)
         axes.locator_params(axis="x", integer=True, nbins=5)
@@ -62,7 +66,7 @@ with show.drawing(caption, "recomputed", rows=5, columns=2, height=9.2) as panel
 # ## Two surveys of the great hammerhead
 #
 # DW25 samples the northern Gulf and DW14 samples south Florida, so they could confirm each other. We use
-# DW14's addendum, since its first index [lost many sets](dw14.py#how-many-sets-each-fit-had). We correlate
+# DW14's addendum, since its original index [lost many sets](dw14.py#how-many-sets-each-fit-had). We correlate
 # the logs of the two indices in the years that both have.
 
 # %%
@@ -280,14 +284,15 @@ show.verdict(
     f"""These series say little about trends. We can fit a trend to {len(fitted)} of the {len(indices)}, and in {fragile} of them
     leaving out a single year changes whether there is one. The only clear rise is in DW14's great hammerhead subset, and it rests on that series' first year.
 
-    DW32's authors describe a decline, and every fit of ours points the same way. The decline is clear when the years with no catch count
-    as zeros, and borderline once the CVs count the share of positive sets. The series that DW25 and WP-14 call relatively stable show no clear trend, which is weaker than stability:
+    DW32's authors describe a decline, and every fit of ours points the same way. The decline is clear with the printed CVs, and when the years
+    with no catch count as zeros. It is borderline once the CVs count the share of positive sets. The series that DW25 and WP-14 call relatively stable show no clear trend, which is weaker than stability:
     WP-14's years differ by more than chance. The two surveys of the great hammerhead share only {len(logs)} years, which is too few to
     show whether they agree.""",
     holds=flat == stable
     and max(trends["change"][dw32], with_zeros["change"][dw32], with_wider_cvs["change"]) < 0
     and direction(with_wider_cvs) == "no clear trend"
     and direction(with_normal_limits) == direction(with_zeros.loc[dw32]) == "falling"
+    and direction(trends.loc[dw32]) == "falling"
     and alike.filter(like="WP-14").max() < ALPHA
     and least < 0 < most
     and rising == [florida]

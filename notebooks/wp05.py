@@ -223,7 +223,7 @@ show.text(f"""
     {k.sum() / n.sum():.2%} of all the sets. The text says {percent_positive}%.
 """)
 paper.finding(
-    "The standardized sharpnose CVs seem to leave out the share of positive sets",
+    "The standardized sharpnose CVs seem to leave out the uncertainty in the share of positive sets",
     "misleads",
     "inferred",
     f"""All {matching} standardized CVs in Table 5 are those of the positive catch rate alone, for whole numbers of positive
@@ -296,6 +296,9 @@ def positive_sets_needed(cv: pd.Series, n: pd.Series | int) -> float:
 needed = positive_sets_needed(sharpnose["NOMINAL CV"], n)
 needed_if_stratified = positive_sets_needed(sharpnose["NOMINAL CV"], 45)
 allowed = np.floor((percent_positive + 0.05) / 100 * n.sum())
+smallest_stratum = min(
+    size for size in range(2, 46) if positive_sets_needed(sharpnose["NOMINAL CV"], size) > allowed
+)
 print(f"Needed: {needed:.0f}, or {needed_if_stratified:.0f} if stratified.  Allowed: {allowed:.0f}")
 
 # %% jupyter={"source_hidden": true}
@@ -315,9 +318,9 @@ paper.finding(
     f"""The authors recommend the nominal sharpnose index, whose CVs in Table 5 run from {sharpnose["NOMINAL CV"].min():.2f} to
     {sharpnose["NOMINAL CV"].max():.2f}. A mean catch rate cannot be that precise with so few catches. Taken as the CVs of
     yearly means, they need at least {needed:.0f} positive sets in all, or {needed_if_stratified:.0f} for a mean stratified
-    by the stated 45 sets in a bay and season. The text's {percent_positive}% allows {allowed:.0f}. The paper does not say how
-    these CVs were computed. From the counts that we read back, we estimate CVs
-    of {with_binomial.min():.2f} to {with_binomial.max():.2f}. An assessment that weights by the printed ones would give this
+    by the stated 45 sets in a bay and season. The text's {percent_positive}% allows {allowed:.0f}, which is too few with any
+    strata of {smallest_stratum} sets or more. The paper does not say how these CVs were computed. A delta-lognormal model on the
+    counts that we infer gives CVs of {with_binomial.min():.2f} to {with_binomial.max():.2f}. An assessment that weights by the printed ones would give this
     index too much weight.""",
     "How were the nominal CVs computed, and could they be reissued from the sets' own catch rates?",
     rank=3,
@@ -325,7 +328,7 @@ paper.finding(
 )
 show.table(
     sensitivity.rename(columns={"printed_cv": "printed CV", "cv": "our CV"}),
-    "The nominal sharpnose index as printed, with the CVs of our refit. They rest on the counts that we read back, and do not replace the authors'.",
+    "The nominal sharpnose index as printed, with the CVs of our delta-lognormal refit. They rest on the counts that we read back, and do not replace the authors'.",
     "our sensitivity run",
     {"nominal": 3, "printed CV": 2, "our CV": 2},
     fold=False,
@@ -540,7 +543,7 @@ paper.verdict(
 
     For the sharpnose, the authors recommend the nominal index. The paper does not say how its CVs were
     computed, and they are too small to be CVs of yearly means: those would need at least {needed:.0f} positive sets,
-    and the paper's own share allows {allowed:.0f}. We estimate CVs of
+    and the paper's own share allows {allowed:.0f}. A delta-lognormal model on counts that we infer gives CVs of
     {with_binomial.min():.2f} to {with_binomial.max():.2f}, where the paper prints {sharpnose["NOMINAL CV"].min():.2f} to
     {sharpnose["NOMINAL CV"].max():.2f}. Table 5 also rounds that index to 0.000 in {len(zeros)} years that had a catch.""",
     holds=needed > allowed and not paper.count("differs"),

@@ -162,7 +162,8 @@ paper.compare("Table 2", test_arithmetic(table_2.loc[[11]], blacktips), only_the
 # %% [markdown]
 # That is the final run for all blacktips. The binomial Den DF vary from term to term, and $F$ for
 # year is a little under $\chi^2$ over its df. From this we infer Kenward-Roger df and a dispersion for
-# each year, though the paper names neither. Those df need the records. The two whole tables are long,
+# each year, though the paper names neither. Those df need the records, and a tick on one says only
+# that it repeats the run before. The two whole tables are long,
 # so they open on a click.
 
 # %%
@@ -174,7 +175,8 @@ paper.compare("Table 4", test_arithmetic(table_4.drop(4), juveniles))
 # %% [markdown]
 # ### Run 4 of Table 4
 #
-# We left one run out above, because it cannot be a model's output. Here is its lognormal half.
+# We left one run out above, because it cannot be a model's output. Here is its lognormal half. The
+# values under its p-values follow from the misprinted F, so they are not the true ones either.
 
 # %%
 run_4 = table_4.loc[[4]].query("Submodel == 'lognormal'")
@@ -184,7 +186,7 @@ paper.compare("Table 4", {"Den DF": den_df}, only_these_rows=True, fold=False)
 # %% jupyter={"source_hidden": true}
 statistics = table_4["Chi-Square"].dropna()
 paper.finding(
-    "Run 4 of Table 4 cannot be the output of its models",
+    "One intermediate run of Table 4 is misprinted, which does not affect the index",
     "misprint",
     "proved",
     f"""The lognormal half of this run has up to {run_4["Den DF"].max():.0f} df, from only
@@ -220,7 +222,7 @@ show.text(f"""
     {lognormal_p["Month"][8]}. The two are nearly tied, and both are gone by the last run.
 """)
 paper.finding(
-    "Two rows seem to be swapped in run 4 of Table 2",
+    "One row seems to be mislabelled in run 4 of Table 2",
     "misprint",
     "inferred",
     f"""In the lognormal half of Table 2, surface salinity is dropped in run 3, returns in run 4 with p =
@@ -280,7 +282,7 @@ paper.finding(
     "open",
     f"""In {crossed} the juveniles' index is {juveniles["LoIndex"][crossed]:.2f} and that of all blacktips is
     {blacktips["LoIndex"][crossed]:.2f}, from the same {positive_sets["Juveniles", crossed]:.0f} positive sets. The index of
-    all blacktips is also only {of_all.min():.2f} to {of_all.max():.2f} of the nominal rate that Table 1 implies at the
+    all blacktips is also {of_all.min():.2f} to {of_all.max():.2f} times the nominal rate that Table 1 implies at the
     average soak. Neither is an error. The two indices have different terms, and a model's year means are taken at
     average conditions. Both may reflect the choice of terms, which would then move these indices a good deal.""",
     "Which terms move the index most, and does the pattern hold with the same terms in both series?",
@@ -365,7 +367,7 @@ paper.show("Table 1")
 error = "text | standard error of the mean length | results"
 shortest, longest = catches.loc[2009, ["Minimum Fork Length (mm)", "Maximum Fork Length (mm)"]]
 paper.finding(
-    "One standard deviation in Table 1 reads ten times too large",
+    "In our scan, one standard deviation of Table 1 is ten times too large",
     "misprint",
     "inferred",
     f"""Our copy gives the lengths of 2009 a standard deviation of {deviations[2009]:.0f} mm, which is impossible for
@@ -373,15 +375,15 @@ paper.finding(
     standard error of {at_a_tenth[0]:.1f} to {at_a_tenth[1]:.1f}, which holds the text's {paper.printed(error)}. So the slip did
     not reach the authors' results. Our copy is a scan that has lost other decimal points, and the paper itself may well
     print {mended[2009]:.1f}.""",
-    f"Our scan has {deviations[2009]:.0f} for 2009. Does the original print {mended[2009]:.1f}?",
+    f"Does the original print {mended[2009]:.1f} for 2009, and not {deviations[2009]:.0f}?",
     cells=["Table 1 | 2009 | Standard Deviation"],
     holds=at_a_tenth[0] < paper.value(error) < min(at_a_tenth[1], as_read[0]),
 )
 paper.finding(
-    "The text's greatest yearly catch is not the table's",
+    "In our scan, the text's greatest yearly catch is not the table's",
     "misprint",
     "inferred",
-    f"""The text says that the yearly catch reached {paper.printed("text | greatest yearly catch | results")} sharks. The
+    f"""Our copy of the text says that the yearly catch reached {paper.printed("text | greatest yearly catch | results")} sharks. The
     most in Table 1 is {catches["Number Collected"].max():.0f}, and its years add up to its total, so the table is probably
     right. The slip could be in the paper or in our scan of it.""",
     "Should the text follow Table 1, or is the slip in our scan?",
@@ -464,8 +466,9 @@ paper.verdict(
     them, and it holds {paper.count("differs", "Table 4 | run 4, * | *")} of the {paper.count("differs")} numbers
     that differ.
 
-    The paper calls the series relatively stable, with a slight peak in {peak}. That can be said of their trend, but
-    their years differ by more than chance: the highest is {fold["All blacktips"]:.0f} times the lowest for all blacktips,
+    The paper calls the series relatively stable. It also reports variation between years, a slight peak in {peak}
+    and, for juveniles, a slight decline in three years. Stable can mean without a trend, but
+    these series' years differ by more than chance: the highest is {fold["All blacktips"]:.0f} times the lowest for all blacktips,
     and {fold["Juveniles"]:.0f} times for juveniles. The lowest values are very imprecise, and the juveniles' has a CV of
     {juveniles["CV"][lowest]:.2f}, for which we have no sure explanation.""",
     holds=not paper.count(

@@ -147,7 +147,7 @@ class Chapter:
         return (
             f"<p>{escape(series_of(spec.authors.split(' and ')))} ({spec.year}). "
             f"<i>{escape(spec.title)}.</i> {escape(self.paper.id)}.</p>"
-            f"<p>The paper prints {len(self.ledger):,} numbers. We mark {differing:,} as "
+            f"<p>The paper prints {len(self.ledger):,} numbers. We mark {differing or 'none'} as "
             f"differing, and {self.count('unchecked'):,} cannot be checked.</p>"
         )
 

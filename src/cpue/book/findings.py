@@ -18,7 +18,7 @@ METADATA_KEY = "cpue_finding"
 
 _CONSEQUENCES = {
     "index": "Bears on the index",
-    "misleads": "Misleads a reader",
+    "misleads": "Could be misread",
     "misprint": "Misprint",
 }
 _VALUES_SHOWN = 3
@@ -51,7 +51,7 @@ class Finding:
         lines = [
             f'<li><a href="{link}#{anchor(table, row, column)}">'
             f"{escape('In the text' if table == 'text' else table)}, {escape(row)}, "
-            f"{escape(column)}</a>: the paper prints <b>{escape(printed)}</b>"
+            f"{escape(column)}</a>: we read <b>{escape(printed)}</b>"
             + f", and the {evidence} value is <b>{escape(ours)}</b>" * bool(ours)
             + ".</li>"
             for table, row, column, printed, ours, evidence in self.values

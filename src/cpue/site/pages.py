@@ -67,16 +67,19 @@ def areas() -> str:
     return block(survey_map(list(ledgers())).html, caption, below=True)
 
 
-def headlines(findings: list[Finding], most: int = 5) -> str:
+def headlines(findings: list[Finding]) -> str:
     bearing = [finding for finding in findings if finding.consequence == "index"]
+    leading: dict[str, Finding] = {}
+    for finding in bearing:
+        leading.setdefault(finding.paper, finding)
     items = (
         f'<li><a href="{chapter_page(f.chapter)}#{anchor("finding", f.title)}">{escape(f.short)}: '
         f"{escape(f.title)}</a> {tag(f.standing)}</li>"
-        for f in bearing[:most]
+        for f in leading.values()
     )
     return (
         f"<p>Of our {len(findings)} findings, {len(bearing)} bear on an index or on its weight in "
-        f"an assessment. These come first:</p><ul>{''.join(items)}</ul>"
+        f"an assessment. Here is the first of them on each paper:</p><ul>{''.join(items)}</ul>"
     )
 
 
