@@ -27,7 +27,7 @@ paper = cpue.paper("DW14")
 paper.verdict()
 
 # %% [markdown]
-# There is also a <a href="../notes/dw14.html">note for the panel</a>, and a
+# The built book also has a <a href="../notes/dw14.html">note for the panel</a>, and a
 # <a href="../_static/dw14.xlsx">workbook</a> that checks the tables with spreadsheet formulas.
 #
 # ## What the paper did
@@ -71,10 +71,12 @@ paper.show_index(
 
 # %% jupyter={"source_hidden": true}
 paper.show_index(
-    "dw14-addendum-great", "The revised great hammerhead index, from the addendum's Table 2."
+    "dw14-addendum-great",
+    "The revised great hammerhead index, from the addendum's Table 2. The units are our reading; its caption says per 100 hook-hours.",
 )
 paper.show_index(
-    "dw14-addendum-scalloped", "The scalloped hammerhead index, from the addendum's Table 1."
+    "dw14-addendum-scalloped",
+    "The scalloped hammerhead index, from the addendum's Table 1, in the same units.",
 )
 
 # %% [markdown]

@@ -29,7 +29,7 @@ paper = cpue.paper("DW25")
 paper.verdict()
 
 # %% [markdown]
-# There is also a <a href="../notes/dw25.html">note for the panel</a>, and a
+# The built book also has a <a href="../notes/dw25.html">note for the panel</a>, and a
 # <a href="../_static/dw25.xlsx">workbook</a> that checks the tables with spreadsheet formulas.
 #
 # ## What the paper did

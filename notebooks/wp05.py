@@ -30,7 +30,7 @@ paper = cpue.paper("WP-05")
 paper.verdict()
 
 # %% [markdown]
-# There is also a <a href="../notes/wp05.html">note for the panel</a>, and a
+# The built book also has a <a href="../notes/wp05.html">note for the panel</a>, and a
 # <a href="../_static/wp05.xlsx">workbook</a> that checks the tables with spreadsheet formulas.
 #
 # ## What the paper did

@@ -25,7 +25,7 @@ paper = cpue.paper("WP-14")
 paper.verdict()
 
 # %% [markdown]
-# There is also a <a href="../notes/wp14.html">note for the panel</a>, and a
+# The built book also has a <a href="../notes/wp14.html">note for the panel</a>, and a
 # <a href="../_static/wp14.xlsx">workbook</a> that checks the tables with spreadsheet formulas.
 #
 # ## What the paper did
