@@ -123,6 +123,12 @@ def test_a_loss_like_dw14s_is_kept_with_its_warning():
         assert len(mended(sets, analysis, message).lognormal.fit.design.rows) == 88
 
 
+def test_advice_to_drop_the_last_term_drops_its_cells_too(sets):
+    sets.loc[sets.index % 3 == 0, "area"] = None
+    analysis = cpue.fit(sets, recipe_with(["area"], binomial={"cells": True}))
+    assert mended(sets, analysis, warning(analysis, "through gaps")).binomial.formula == "year"
+
+
 def test_a_year_lost_to_a_gap_in_both_submodels(sets):
     sets.loc[sets["year"] == 2002, "depth"] = np.nan
     analysis = cpue.fit(sets, recipe_with())

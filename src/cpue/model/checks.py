@@ -172,6 +172,9 @@ def _positive_sets_kept(result: Variants) -> Verdict:
             changes[model.part] = {"terms": [name for name in model.terms if name in kept]}
             if set(gone) & set(result.recipe.random_terms(model.part)):
                 changes[model.part]["random"] = [f"year:{n}" for n in model.random if n in kept]
+            # Cells of year alone leave nothing to estimate a dispersion from.
+            if model.rows.binomial and result.recipe.binomial.cells and not kept:
+                changes[model.part]["cells"] = False
     return _warning(" ".join(findings), changes) if findings else PASSED
 
 
