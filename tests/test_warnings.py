@@ -48,7 +48,16 @@ def test_a_far_year_is_traced_to_its_term(moved_fleet):
     message = warning(analysis, "far from the year-only")
     ratio = cpue.fit(moved_fleet, recipe_with([])).index["index"][3] / analysis.index["index"][3]
     assert f"2004 (÷{ratio:.0f})" in message and "from the lognormal term 'area'." in message
+    assert "The level has moved" not in message
     assert mended(moved_fleet, analysis, message).lognormal.terms == ["depth"]
+
+
+def test_a_far_level_is_told_from_a_far_trend():
+    # Every year samples alike, and the mean of the logs is far below the log of the mean.
+    sets = pd.concat([small_survey().assign(year=year) for year in (2001, 2002, 2003)])
+    sets["catch"] *= np.exp(sets["depth"] / 2)
+    message = warning(cpue.fit(sets, recipe_with(["depth"])), "far from the year-only")
+    assert "more than the trend: the scaled index differs by a factor of 1.0 at most." in message
 
 
 def test_an_uncentred_slope(sets):

@@ -15,6 +15,7 @@ from cpue.model.variants import Remedy, Variants
 # How many times its year-only value, or what fraction of it, a number may be. The level of an
 # index moves with the weights of the year means, and matters less than its trend.
 FAR = {"index": 5, "scaled index": 3, "CV": 3}
+TREND_NEAR = 2
 PRE_2013_CHANGE = 1.5
 DISPERSIONS_APART = 10
 SHARE_LOST = 0.25
@@ -79,12 +80,18 @@ def _near_year_only(result: Variants) -> Verdict:
     if distance(result.estimates) <= 1:
         return PASSED
     found = ratios(result.estimates)
+    trend = _size(found["scaled index"]).max()
     found["scaled index"][_size(found["index"]) > FAR["index"]] = 1  # named once is enough
     finding = " ".join(
         f"The {name} is far from the year-only model's in {years}."
         for name in FAR
         if (years := _times(plain.years, found[name], FAR[name]))
     )
+    if trend <= TREND_NEAR and _size(found["index"]).max() > FAR["index"]:
+        finding += (
+            f" The level has moved more than the trend: the scaled index differs by a factor of "
+            f"{trend:.1f} at most."
+        )
     advice = "Unless a change in the sampling explains it, try"
     return _traced(finding, result.remedy(distance), advice)
 
