@@ -43,7 +43,7 @@ def test_a_year_with_no_catch_keeps_its_row_and_changes_no_other(sets):
         "frequency": 0,
         "nominal": 0,
     }
-    assert warned(with_empty, "No positive set", "2009")
+    assert warned(with_empty, "No positive set", "assessment files", "2009")
 
 
 def test_one_positive_set_gives_its_nominal_rate(sets):

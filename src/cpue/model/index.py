@@ -60,7 +60,7 @@ def estimate(sets: Sets, recipe: Recipe, binomial: Submodel, lognormal: Submodel
     if binomial.fit is not None:
         in_both &= np.isin(years, binomial.fit.design.years) | (p == 1)
     cases = {
-        "No positive set, so no index": positives == 0,
+        "No positive set, so no index and no value in the assessment files": positives == 0,
         "The index rests on one positive set": (in_lognormal == 1) & np.isfinite(index),
         "Every set is positive, so the proportion is 1 with no variance": p == 1,
         "No index, since every positive set lacks one of the terms": (positives > 0) & ~in_both,
