@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from advice import followed
 from conftest import YEAR_ONLY, recipe_with, small_survey
 from hypothesis import given
 from hypothesis import strategies as st
@@ -44,6 +45,13 @@ def test_a_year_with_no_catch_keeps_its_row_and_changes_no_other(sets):
         "nominal": 0,
     }
     assert warned(with_empty, "No positive set", "assessment files", "2009")
+
+
+def test_cells_of_year_alone_are_refused_with_advice_that_works(sets):
+    recipe = cpue.load_recipe(YEAR_ONLY, binomial={"cells": True})
+    with pytest.raises(cpue.InputError, match="no residual degrees of freedom") as refusal:
+        cpue.fit(sets, recipe)
+    assert cpue.fit(sets, followed(recipe, str(refusal.value))).index["cv"].notna().all()
 
 
 def test_one_positive_set_gives_its_nominal_rate(sets):
@@ -99,7 +107,7 @@ def test_a_term_aliased_with_year_gives_no_silent_number(sets):
 
 def test_no_residual_df():
     sets = pd.DataFrame({"year": [2001, 2001, 2002, 2002], "catch": [0, 1, 0, 2]})
-    with pytest.raises(cpue.InputError, match=r"lognormal.*no residual degrees of freedom"):
+    with pytest.raises(cpue.InputError, match=r"lognormal.*no residual degrees.*No year has two"):
         cpue.fit(sets, YEAR_ONLY)
 
 

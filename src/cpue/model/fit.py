@@ -7,12 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, expit, fdtrc
 
-from cpue.errors import FitError
+from cpue.errors import FitError, counted
 from cpue.model.convergence import converge
 from cpue.model.design import Design, Interaction
 from cpue.model.kenward_roger import KenwardRoger
 from cpue.model.reml import Equations
 from cpue.model.rows import Rows
+
+# By whether the rows are binomial. Each year then has one row, so no term can be spared.
+_IF_YEAR_IS_ALONE = {
+    True: "Try cells = false under [binomial]",
+    False: "No year has two positive sets: widen the filters, or report the nominal rates",
+}
 
 
 class Fit:
@@ -37,12 +43,14 @@ class Fit:
         for term, rank in zip(random, design.added_ranks, strict=True):
             if rank == 0:
                 raise FitError(
-                    f"the random term {':'.join(term)} adds nothing to the terms before it"
+                    f"the random term {':'.join(term)} adds nothing to the terms before it. "
+                    "Take it out of `random`"
                 )
         if design.residual_df < 1 and dispersion != "fixed":
+            advice = "Use fewer terms" if self.variables else _IF_YEAR_IS_ALONE[rows.binomial]
             raise FitError(
-                f"it has no residual degrees of freedom ({len(rows)} rows for as many effects), "
-                "so its variance cannot be estimated"
+                f"it has no residual degrees of freedom ({counted(len(rows), 'row')} for as many "
+                f"effects), so its variance cannot be estimated. {advice}"
             )
         self.equations: Equations = converge(design, dispersion, start.equations if start else None)
         self.coefficients = self.equations.coefficients[: design.rank]

@@ -31,7 +31,9 @@ class KenwardRoger:
         if observed:
             hessian = 2 * equations.average_information()[np.ix_(active, active)] - hessian
         if len(hessian) and np.linalg.eigvalsh(hessian)[0] <= 0:
-            raise FitError("its variances are too weakly determined for Kenward-Roger df")
+            raise FitError(
+                'its variances are too weakly determined for Kenward-Roger df. Use "containment"'
+            )
         self.variance_covariance = 2 * np.linalg.inv(hessian)
         self._adjust(design.rank)
 
