@@ -101,7 +101,7 @@ def test_a_duplicated_term_is_named_and_changes_nothing(sets):
 
 
 def test_a_term_aliased_with_year_gives_no_silent_number(sets):
-    with pytest.raises(cpue.InputError, match="aliased"):
+    with pytest.raises(cpue.InputError, match=r"aliased.*Use fewer terms"):
         cpue.fit(sets.assign(vessel=sets["year"] > 2002), recipe_with(["vessel"]))
 
 

@@ -73,7 +73,8 @@ def estimate(sets: Sets, recipe: Recipe, binomial: Submodel, lognormal: Submodel
     }
     warnings = [f"{case}: {listed(years[hit], 60)}." for case, hit in cases.items() if hit.any()]
     if np.isnan(index).all():
-        raise FitError(f"No year has an index. {' '.join(warnings + list(lognormal.warnings))}")
+        advice = ["Use fewer terms."] if binomial.terms or lognormal.terms else []
+        raise FitError(" ".join(["No year has an index.", *warnings, *lognormal.warnings, *advice]))
     if covariance != "none" and np.isnan(rho).any():
         warnings.append("The correlation across years is undefined, so the covariance term is 0.")
     return Estimates(years, p, c, index, cv, warnings)
