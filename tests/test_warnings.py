@@ -4,14 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from advice import followed, warning
-from benchmark.sweep import recipe_of, survey, sweep
+from benchmark.sweep import failed, recipe_of, survey, sweep
 from conftest import YEAR_ONLY, recipe_with, small_survey
 
 import cpue
-
-
-def failed(analysis):
-    return analysis.checks.loc[analysis.checks["outcome"] == "warning", "check"].tolist()
 
 
 def mended(sets, analysis, message):

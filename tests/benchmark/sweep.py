@@ -11,12 +11,12 @@ from cpue.api import analyse
 
 RECORD = Path(__file__).parents[2] / "data" / "reference" / "sweep.json"
 SURVEYS = {"sparse": 100, "ample": 40}
-FAR, NEAR = 5, 2
+FAR, NEAR = 5, 2  # book/validation.md explains these, the designs and the columns
 DATA = {"year": "year", "catch": "catch", "effort": "effort"}
 FACTORS = ["area", "season", "bait"]
 NUMBERS = ["depth", "temperature", "salinity"]
 NOISE = [f"noise{number}" for number in range(5)]
-# The options are those of the bundled recipes. Models with cells take factors alone.
+# The options are those of the bundled recipes. DW32 and WP-05 have factors alone.
 MODELS = {
     "DW14": ("dw14", FACTORS + NUMBERS),
     "DW25": ("dw25", FACTORS + NUMBERS),
@@ -26,15 +26,11 @@ MODELS = {
 }
 # The ranges of the sets in a year, and of the mean catch in a set.
 DESIGNS = {"sparse": ((20, 90), (0.02, 0.5)), "ample": ((150, 300), (0.3, 1))}
-METHOD = f"""Each paper's options, with up to 12 candidate terms, were fitted to simulated surveys
-of 8 to 20 years. A sparse one has about 20 to 90 sets a year, and an ample one about 150 to 300
-with larger catches. Sampling is uneven, it drifts between areas and baits, and some measurements
-are missing. A fit is far off if a year's index, scaled index or CV is over {FAR} times the
-year-only model's or under 1/{FAR} of it, and silent if no check's warning names that year. It is
-sound if every index and CV is within a factor of {NEAR} of the year-only model's, and its trend's
-error from the simulated truth is at most a quarter larger. A warned fit is mended if it passes
-every check after the warnings' advice is followed, at most three times. DW14's options have the
-pre-2013 term and DW32's a nominal proportion, which two of the checks exist to point out."""
+# Their options are what two of the checks exist to point out.
+WARN_BY_DESIGN = ["DW14", "DW32"]
+COLUMNS = ["fits", "refused", "far off", "silent", "warned", "mended", "sound", "sound but warned"]
+# Counted for the summary, and left out of the table.
+ONLY_FOR_A_LOSS = "sound but warned, only of lost sets"
 
 
 def survey(seed, design="sparse"):
@@ -94,8 +90,8 @@ def recipe_of(model):
     return {"data": DATA, "terms": {term: {"kind": kinds[term]} for term in terms}, **options}
 
 
-def is_warned(analysis):
-    return (analysis.checks["outcome"] == "warning").any()
+def failed(analysis):
+    return analysis.checks.loc[analysis.checks["outcome"] == "warning", "check"].tolist()
 
 
 def is_mended(sets, analysis):
@@ -107,7 +103,7 @@ def is_mended(sets, analysis):
             analysis = analyse(sets, recipe)
         except cpue.InputError:
             return False
-        if not is_warned(analysis):
+        if not failed(analysis):
             return True
     return False
 
@@ -126,12 +122,13 @@ def outcome(sets, truth, model):
     error, plain_error = (np.log(table["index"] / truth)[both].std() for table in (index, plain))
     whole = index[columns].notna().equals(plain[columns].notna())
     sound = whole and times.max() <= NEAR and error <= 1.25 * plain_error
-    warned = is_warned(analysis)
+    warned = bool(failed(analysis))
     return {
         "far off": len(far) > 0,
         "silent": any(str(year) not in said for year in far),
         "sound": sound,
         "sound but warned": sound and warned,
+        ONLY_FOR_A_LOSS: sound and failed(analysis) == ["Few positive sets are lost"],
         "warned": warned,
         "mended": warned and is_mended(sets, analysis),
     }
@@ -143,32 +140,40 @@ def sweep(seeds, design):
     for seed in seeds:
         sets, truth = survey(seed, design)
         lines += [{"model": m, "fits": 1, **outcome(sets, truth, m)} for m in MODELS]
-    names = [
-        "fits",
-        "refused",
-        "far off",
-        "silent",
-        "sound",
-        "sound but warned",
-        "warned",
-        "mended",
-    ]
+    table = pd.DataFrame(lines).set_index("model").reindex(columns=[*COLUMNS, ONLY_FOR_A_LOSS])
+    return table.eq(1).groupby("model").sum()
+
+
+def summary(counts):
+    """The rates that matter, from the counts for each model."""
+
+    def rate(part, column, of):
+        return f"{part[column]} of {part[of]} ({part[column] / part[of]:.1%})"
+
+    every, by_design = counts.sum(), counts.loc[WARN_BY_DESIGN].sum()
+    others = every - by_design
     return (
-        pd.DataFrame(lines).set_index("model").reindex(columns=names).eq(1).groupby("model").sum()
+        f"Of all fits, {rate(every, 'refused', 'fits')} were refused, and {every['silent']} of the "
+        f"{every['far off']} that were far off were silent. Of the sound fits with "
+        f"{' or '.join(WARN_BY_DESIGN)} options, {rate(by_design, 'sound but warned', 'sound')} "
+        f"were warned. Of the other sound fits, {rate(others, 'sound but warned', 'sound')} were, "
+        f"and {others[ONLY_FOR_A_LOSS]} of those only because gaps had cost them over a quarter "
+        "of their positive sets."
     )
 
 
 if __name__ == "__main__":
+    results = {design: sweep(range(surveys), design) for design, surveys in SURVEYS.items()}
+    caption = summary(sum(results.values()))
     tables = []
-    for design, surveys in SURVEYS.items():
-        counts = sweep(range(surveys), design)
+    for design, counts in results.items():
         counts.loc["All"] = counts.sum()
-        tables.append(counts.rename(index=f"{{}}, {design}".format).reset_index())
+        tables.append(counts[COLUMNS].rename(index=f"{{}}, {design}".format).reset_index())
     table = pd.concat(tables)
-    print(table.to_string(index=False))
+    print(table.to_string(index=False), caption, sep="\n")
     record = {
         "surveys": sum(SURVEYS.values()),
-        "method": " ".join(METHOD.split()),
+        "method": caption,
         "counts": table.to_dict("records"),
     }
     RECORD.write_text(json.dumps(record, indent=1) + "\n")
