@@ -173,7 +173,7 @@ if __name__ == "__main__":
     print(table.to_string(index=False), caption, sep="\n")
     record = {
         "surveys": sum(SURVEYS.values()),
-        "method": caption,
+        "summary": caption,
         "counts": table.to_dict("records"),
     }
     RECORD.write_text(json.dumps(record, indent=1) + "\n")

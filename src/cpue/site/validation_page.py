@@ -53,7 +53,7 @@ def comparisons(section: str) -> str:
 
 def sweep() -> str:
     recorded = _recorded("sweep")
-    return _table(recorded["counts"], f"{tag('simulated')} {escape(recorded['method'])}")
+    return _table(recorded["counts"], f"{tag('simulated')} {escape(recorded['summary'])}")
 
 
 def benchmark() -> str:
