@@ -145,6 +145,7 @@ def test_years_and_months_in_other_spellings():
         2005,
         1975,
     ]
+    assert column("03OCT01:10:00:00", "2002-10-03T10:00").years("x").tolist() == [2001, 2002]
     assert column("May", "sept", "7", "08").months("x").tolist() == [5, 9, 7, 8]
     with pytest.raises(cpue.InputError, match=r"Excel.*SAS"):
         column("16567").years("x")

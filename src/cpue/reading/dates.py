@@ -14,7 +14,7 @@ _MONTH_NAMES = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
 )
-_TIME = re.compile(r"[ T:,]+\d{1,2}:\d\d.*$")
+_TIME = re.compile(r"([ :,]+|(?<=\d)T)\d{1,2}:\d\d.*$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", flags=re.IGNORECASE)
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})")
 _UNDASHED = re.compile(r"\d\d[/.] ?\d\d?[/.]")
