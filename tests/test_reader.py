@@ -196,6 +196,7 @@ def test_the_year_2000_as_r_may_write_it():
     [
         (["38483", "38848.25"], [2005, 2006], "Excel's count of days from 1900"),
         (["13/05/06", "28/11/07"], [2006, 2007], "to end with its year.*2006 to 2007.*year-first"),
+        (["01-Jan-02", "12-May-08"], [2002, 2008], "to end with its year.*year-first"),
         ([pd.Timestamp("2005-12-31 23:00Z")], [2005], "by the clock of UTC"),
         (["05/13/06", "11/05/07", "30/06/07"], [2006, 2007, 2007], None),
         (["13/05/98", "13/05/2006", "27-Jun-20"], [1998, 2006, 2020], None),
@@ -214,6 +215,8 @@ def test_a_two_digit_year_may_come_first():
         1998,
         2005,
     ]
+    named = column("98-May-11", "05-Jun-28", date_order="year-first")
+    assert (named.years("x").tolist(), named.months("x").tolist()) == ([1998, 2005], [5, 6])
     with pytest.raises(cpue.InputError, match="not a year or a date"):
         column("71105").years("x")  # 11 July 2005, and no day of 2094
 

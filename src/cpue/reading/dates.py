@@ -17,7 +17,9 @@ _MONTH_NAMES = (
 _TIME = re.compile(r"([ :,]+|(?<=\d)T)\d{1,2}:\d\d.*$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", flags=re.IGNORECASE)
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})")
-_UNDASHED = re.compile(r"\d\d[/.] ?\d\d?[/.]")
+_MONTH_BETWEEN = re.compile(r"\d\d\W+[^\W\d]+\W+\d\d")
+# In these forms hardly anyone puts a two-digit year first.
+_SELDOM_YEAR_FIRST = re.compile(rf"\d\d[/.] ?\d\d?[/.]|{_MONTH_BETWEEN.pattern}")
 _IF_SO = 'If it does, set `dates = "year-first"` under [data]'
 _NUMBER = re.compile(r"\d+([.,]\d*)?([eE]\+?0?\d)?")
 _DAY_ZERO = {1900: datetime.date(1899, 12, 30), 1904: datetime.date(1904, 1, 1)}
@@ -108,7 +110,10 @@ def _readings(cell: Any, days_from: int) -> Readings:
         reading = _from_number(float(text.replace(",", ".")))
     else:
         reading = _from_words(text)
-    return dict.fromkeys(_ORDERS, reading) if reading else {}
+    found = dict.fromkeys(_ORDERS, reading)
+    if _MONTH_BETWEEN.fullmatch(text):
+        found["year-first"] = _from_words(text[-2:] + text[2:-2] + text[:2])
+    return {order: reading for order, reading in found.items() if reading}
 
 
 def _unreadable(cell: Any) -> str:
@@ -142,11 +147,14 @@ def read_dates(
         for code, cell in enumerate(cells)
         if cleaned(cell).casefold().removesuffix(".0") not in missing
     }
-    # Without dashes, hardly anyone puts a two-digit year first.
     passed_over = {}
     could_lead = all("year-first" in readings for readings in known.values())
     for code, readings in known.items():
-        if not order and "year-first" in readings and _UNDASHED.match(cleaned(cells[code])):
+        if (
+            not order
+            and "year-first" in readings
+            and _SELDOM_YEAR_FIRST.match(cleaned(cells[code]))
+        ):
             passed_over[code] = readings.pop("year-first")[0]
     orders = [order] if order else list(_ORDERS)
     for code, readings in known.items():
