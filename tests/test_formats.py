@@ -40,6 +40,8 @@ saveRDS(transform(sets, area = iconv(area, "UTF-8", "latin1")), "latin1.rds", ve
 saveRDS(transform(sets, area = factor(area), year = factor(year)), "factors.rds", compress = "xz")
 saveRDS(transform(sets, year = as.Date(paste0(year, "-12-31"))), "dates.rds")
 saveRDS(transform(sets, year = as.POSIXct(paste0(year, "-01-01"), "Pacific/Auckland")), "times.rds")
+clock <- sets; clock$year <- strptime(paste0(sets$year, "-12-31 23:59"), "%Y-%m-%d %H:%M")
+saveRDS(clock, "clock.rds")
 saveRDS(list(species = data.frame(code = 1:3), survey = list(sets = sets)), "nested.rds")
 odd <- sets[order(sets$depth), ]; odd$notes <- as.list(1:96); odd$xy <- matrix(0, 96, 2)
 class(odd) <- c("tbl_df", "tbl", "data.frame"); rate <- function(x) x$catch / x$hours
@@ -68,7 +70,7 @@ def from_r(tmp_path_factory):
     "name",
     [
         *("plain.rds", "unpacked.rds", "ascii.rds", "latin1.rds", "factors.rds", "dates.rds"),
-        *("times.rds", "nested.rds", "workspace.rda", "table.txt"),
+        *("times.rds", "clock.rds", "nested.rds", "workspace.rda", "table.txt"),
     ],
 )
 def test_what_r_saves(from_r, name):

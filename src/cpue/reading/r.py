@@ -93,6 +93,14 @@ def _times(seconds: Any, attributes: Attributes) -> np.ndarray:
     return times.to_numpy(object)
 
 
+def _clock_times(parts: Mapping[str, Any], _: Attributes) -> np.ndarray:
+    """As strptime() leaves them: a list of the years since 1900, months from 0, and so on."""
+    names = {"year": "year", "mon": "month", "mday": "day", "hour": "h", "min": "m", "sec": "s"}
+    clock = pd.DataFrame({unit: _numbers(parts[name]) for name, unit in names.items()})
+    clock[["year", "month"]] += 1900, 1
+    return pd.to_datetime(clock, errors="coerce").to_numpy(object)
+
+
 def _long_integers(bits: Any, _: Attributes) -> np.ndarray:
     return np.ma.masked_equal(np.asarray(bits).view(np.int64), np.iinfo(np.int64).min)
 
@@ -102,5 +110,6 @@ _CLASSES: Any = {
     "factor": _factor,
     "Date": _dates,
     "POSIXct": _times,
+    "POSIXlt": _clock_times,
     "integer64": _long_integers,
 }
