@@ -181,6 +181,11 @@ class TestCatchInItsOwnTable:
         caught = pd.DataFrame({"haul": ["7.10", "7"], "n": [2, 3]})
         assert self.counted(caught, sets, set="haul").catch.tolist() == [0, 2, 3]
 
+    def test_a_date_with_a_time_zone_names_the_same_set(self):
+        sets = self.SETS[:2].assign(day=pd.to_datetime(["2001-05-11", "2002-05-11"], utc=True))
+        caught = pd.DataFrame({"day": ["2002-05-11"], "n": [3]})
+        assert self.counted(caught, sets, set="day").catch.tolist() == [0, 3]
+
     def test_a_name_must_tell_the_sets_apart(self):
         with pytest.raises(cpue.InputError, match=r"row 1, .*earlier set's name.*several columns"):
             self.counted(self.CAUGHT, set="haul")

@@ -19,7 +19,7 @@ _POWER_OF_TEN = re.compile(r"\d(\.\d+)?e\+\d\d")
 def key_and_digits(cell: object) -> tuple[str, str | None]:
     """Its `level_key` and, for a number, its digits with the zeros of a code such as 07 or 7.10."""
     if isinstance(cell, datetime.datetime):
-        return str(cell).removesuffix(" 00:00:00"), None
+        return str(cell.replace(tzinfo=None)).removesuffix(" 00:00:00"), None
     digits = text = cleaned(cell)
     if not _NUMBER.fullmatch(text):
         pointed = f"{float(text):f}" if _POWER_OF_TEN.fullmatch(text) else text.replace(",", ".", 1)
