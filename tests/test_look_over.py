@@ -186,6 +186,13 @@ class TestCatchInItsOwnTable:
         caught = pd.DataFrame({"day": ["2002-05-11"], "n": [3]})
         assert self.counted(caught, sets, set="day").catch.tolist() == [0, 3]
 
+    def test_a_misspelt_species_or_level_is_the_error(self):
+        with pytest.raises(cpue.InputError, match=r"animals' table.*'blaktip'.*mean 'blacktip'"):
+            self.counted(self.CAUGHT.assign(kind="blacktip"), where={"kind": ["blaktip"]})
+        keep = recipe_with(filters=[{"column": "area", "keep": ["nort"]}])
+        with pytest.raises(cpue.InputError, match=r"'area' has no 'nort'.*mean 'north'"):
+            cpue.fit(self.SETS, keep)
+
     def test_a_name_must_tell_the_sets_apart(self):
         with pytest.raises(cpue.InputError, match=r"row 1, .*earlier set's name.*several columns"):
             self.counted(self.CAUGHT, set="haul")

@@ -38,7 +38,7 @@ def passes(records: Records, rule: Filter) -> np.ndarray:
     if rule.keep is not None:
         kept &= records.has_level(rule.column, rule.keep)
     if rule.drop is not None:
-        kept &= ~records.has_level(rule.column, rule.drop)
+        kept &= ~records.has_level(rule.column, rule.drop, needed=False)
     if rule.months is not None:
         kept &= np.isin(records.months(rule.column), rule.months)
     if rule.years is not None:

@@ -208,9 +208,11 @@ class Records:
                 )
         return found
 
-    def has_level(self, column: str, asked: Codes) -> np.ndarray:
+    def has_level(self, column: str, asked: Codes, needed: bool = True) -> np.ndarray:
         codes, levels = self.levels(column, report=False)
         found = {code for each in self.meant(column, levels, asked) for code in each}
+        if needed and asked and not found:  # the error that would follow could not name the cause
+            raise InputError(f"{self.source}: {self._warnings[-1]}")
         near = [c for group in look_alikes(levels) if found & set(group) for c in group]
         if passed := [quoted(levels[code]) for code in near if code not in found]:
             self.warn(
