@@ -106,6 +106,9 @@ class Records:
                 [read_numbers(t, column, self.missing(column)) for t in self.tables]
             )
         except NotANumberError as error:
+            # Something was recorded in <1 or 1:30, and calling it missing would lose the set.
+            if re.search(r"\d", error.text):
+                raise InputError(f"{error} Write it as a plain number, with no unit.") from None
             advice = self.missing_advice(column, [error.text])
             raise InputError(f"{error} {advice} Otherwise correct it.") from None
 
