@@ -113,7 +113,7 @@ def test_a_code_is_listed_only_for_the_columns_where_it_is_one(init):
 @pytest.mark.parametrize(
     ("file", "catch", "effort", "measures"),
     [
-        ("catch_nwfsc_combo.rda", "total_catch_numbers", ["Area_swept_ha"], "numbers"),
+        ("catch_nwfsc_combo.rda", "total_catch_wt_kg", ["Area_swept_ha"], "biomass"),
         ("chatham_rise_hake.rda", "Hake_kg_per_km2", [], "biomass"),
         ("georges_bank_haddock_fall.rda", "CATCH_WT_CAL", [], "biomass"),
         ("dfo_longline_dogfish.csv", "catch_count", ["hook_count"], "numbers"),
@@ -129,3 +129,9 @@ def test_published_files(run, outside, file, catch, effort, measures):
     recipe = tomllib.loads(run("init", outside / "data" / "other" / file).out)
     found = recipe["data"]["catch"], recipe["data"]["effort"], recipe["report"]["measures"]
     assert found == (catch, effort, measures)
+
+
+def test_the_catch_that_fewer_sets_lack(init):
+    counts = SETS["catch"].mask((SETS["catch"] > 0) & (NUMBER < 20))
+    sets = SETS.assign(catch=counts, catch_kg=SETS["catch"] * 1.5)
+    assert init(sets)["data"]["catch"] == "catch_kg"

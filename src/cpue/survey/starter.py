@@ -121,7 +121,8 @@ def _catch(amounts: list[Column]) -> Choice:
     named = [c for c in with_zeros if headings.is_catch(c.name)]
     named = named or [c for c in amounts if headings.is_catch(c.name)]
     named = named or [c for c in with_zeros if headings.is_amount(c.name)]
-    named.sort(key=lambda column: headings.is_rate(column.name))
+    # Where a catch was weighed but not counted, the count would lose only positive sets.
+    named.sort(key=lambda column: (headings.is_rate(column.name), -column.known.sum()))
     # Numbers, weights and rates of one species are zero in the same sets. Two species are not.
     zeros = [column.numbers == 0 for column in named]
     if named and all((zero != zeros[0]).sum() <= 0.02 * (~zeros[0]).sum() for zero in zeros):
