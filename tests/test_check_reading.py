@@ -68,6 +68,10 @@ ONE_SERIES = {
     "a blank under a bracket": "Year   Index      CV           95% CI\n"
     + "2000       -       -                -\n"
     + rows("{year}   {index}   {cv}   ({lcl}, {ucl})"),
+    "a remark on one row": HEADER.replace("UCL", "UCL Notes")
+    + rows(end=6)
+    + rows(ROW + " a new vessel was used from here on", 6, 7)
+    + rows(start=7),
     "a page break": HEADER + rows(end=4) + "\n14\n" + HEADER + rows(start=4),
     "two blocks": beside(HEADER + rows(end=5), HEADER + rows(start=5)),
     "two blocks of long headings": beside(LONG + rows(WIDE, end=5), LONG + rows(WIDE, start=5)),
@@ -95,6 +99,9 @@ TWO_SERIES = {
     + commas(rows(TWICE)),
     "each with its years": beside(HEADER + rows(), HEADER + rows()),
     "named on each row": "Species " + HEADER + rows("Bull shark " + ROW) + rows("Tiger " + ROW),
+    "named after the year": HEADER.replace("Year", "Year Region")
+    + rows(ROW.replace(" ", " North Gulf ", 1))
+    + rows(ROW.replace(" ", " Atlantic ", 1)),
     "named on the first row": f"Species {HEADER}Bull {rows()}Tiger {rows()}",
     "one of them called All": commas("Sex Area Gear " + HEADER + rows("All x y " + ROW))
     + commas(rows("Male x y " + ROW)),

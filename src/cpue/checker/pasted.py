@@ -33,15 +33,22 @@ class _Cell:
 Rows = dict[int, list[_Cell]]
 
 
+def _are_words(cells: list[str]) -> bool:
+    return all(cell[:1].isalpha() and not is_blank(cell) for cell in cells)
+
+
 def _cells(line: str) -> list[_Cell]:
     """A row is a year and its numbers, perhaps after the name of a series. Otherwise no cells."""
     start = re.match(r"(\D*\s)?(\S+)", line)
     if not start or not year_of(start[2]):
         return []
-    rest = [
-        _Cell(found[0], *found.span())
-        for found in re.finditer(r"\S+", " " * start.end() + parted(line[start.end() :]))
-    ]
+    rest: list[_Cell] = []
+    for found in re.finditer(r"\S+", " " * start.end() + parted(line[start.end() :])):
+        cell = _Cell(found[0], *found.span())
+        if rest and cell.start == rest[-1].end + 1 and _are_words([rest[-1].text, cell.text]):
+            first = rest.pop()  # of a name or a remark
+            cell = _Cell(f"{first.text} {cell.text}", first.start, cell.end)
+        rest.append(cell)
     numbers = sum(is_number(cell.text) or is_blank(cell.text) for cell in rest)
     label = (start[1] or "").strip()
     if numbers <= len(rest) / 2 or (label and (numbers < 2 or is_prose(label))):
@@ -209,8 +216,10 @@ def _placed(
 
 def _sure_cells(cells: list[str], roles: list[str | None], kinds: list[Kind]) -> int:
     """Spaces do not show which cells are blank. Those before the model's columns never are."""
-    if len(cells) == len(roles):
-        return len(cells)
+    shared = min(len(cells), len(roles))
+    # Only some rows have a remark at the end.
+    if _are_words(cells[shared:]) and set(kinds[shared:]) <= {"words"}:
+        return shared
     year = kinds.index("years") if "years" in kinds else 0
     first = next((i for i, role in enumerate(roles) if role in _FROM_THE_MODEL), None)
     if len(cells) > len(roles) or first is None or roles[first] not in ("index", "scaled"):
