@@ -51,7 +51,11 @@ def named_role(heading: str) -> tuple[str | None, str]:
 
 
 def is_prose(line: str) -> bool:
-    return bool(_PROSE.search(re.sub(r"\([^()]*\)", "", line).strip()))
+    words = re.sub(r"\([^()]*\)", "", line).split()
+    return (
+        bool(_PROSE.search(" ".join(words)))
+        and sum(map(bool, map(role_of, words))) <= len(words) / 2
+    )
 
 
 @lru_cache(maxsize=100_000)
