@@ -74,6 +74,8 @@ ONE_SERIES = {
     + rows(start=7),
     "'and' in a heading": "Year Kept and released Index CV LCL UCL\n"
     + rows(ROW.replace(" ", " {n} ", 1)),
+    "a word that may go either way": "Year Estimate Log estimate CV lwr upr\n"
+    + rows("{year} {index} -{nominal} {cv} {lcl} {ucl}"),
     "a page break": HEADER + rows(end=4) + "\n14\n" + HEADER + rows(start=4),
     "two blocks": beside(HEADER + rows(end=5), HEADER + rows(start=5)),
     "two blocks of long headings": beside(LONG + rows(WIDE, end=5), LONG + rows(WIDE, start=5)),

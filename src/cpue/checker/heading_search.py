@@ -18,6 +18,7 @@ from cpue.checker.cells import Kind
 
 Namer = Callable[[str], str | None]
 Words = tuple[str, ...]
+Roles = tuple[tuple[str | None, str | None], ...]  # by the whole heading, and by a part of it
 
 _UNKNOWN, _EACH_WORD, _UNUSUAL, _OFF_THE_BASELINE = 0.8, 0.3, 0.3, 0.6
 _WIDE_GAP = 0.6  # saved for each heading that ends where the spaces are wide
@@ -152,12 +153,12 @@ def split_headings(
     """The cheapest ways that differ in their roles, with their costs; none if words are too few."""
     queue: list[tuple[float, Words, _Rest]] = [(c, (), rest) for c, rest in _starts(lines, role)]
     heapq.heapify(queue)
-    visits: dict[tuple[int, _Rest], set[tuple[str | None, ...]]] = defaultdict(set)
-    ways: dict[tuple[str | None, ...], tuple[float, Words]] = {}
+    visits: dict[tuple[int, _Rest], set[Roles]] = defaultdict(set)
+    ways: dict[Roles, tuple[float, Words]] = {}
     steps, dearest = 0, math.inf
     while queue and queue[0][0] <= dearest and steps < _MOST_STEPS and len(ways) < _MOST_WAYS:
         cost, headings, rest = heapq.heappop(queue)
-        roles = tuple(role(heading) or named_role(heading)[0] for heading in headings)
+        roles = tuple((role(heading), named_role(heading)[0]) for heading in headings)
         columns = kinds[len(headings) :]
         earlier = visits[len(columns), rest]
         if not columns:
