@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 import pytest
-from test_check import differing_years, said
+from test_check import differing_years, made_table, said
 
 import cpue
 
@@ -131,6 +131,14 @@ def test_scaled_goes_with_the_word_after_it(saved):
     ledger = cpue.check(saved("Year LoIndex Scaled Index\n" + rows("{year} {index} {nominal}")))
     assert "'LoIndex' as index, 'Scaled Index' as scaled" in said(ledger, "conclusions")
     assert "another way" not in said(ledger, "warnings")
+
+
+def test_a_second_index_is_the_scaled_one_if_it_is_in_proportion():
+    table = made_table(1).rename(columns={"Index": "LoIndex", "Scaled Index": "StdIndex"})
+    table.loc[3, "StdIndex"] = "0.12345"
+    ledger = cpue.check(table)
+    assert "'StdIndex' as scaled" in said(ledger, "conclusions")
+    assert differing_years(ledger) == {"2003"}
 
 
 def test_the_layout_of_the_page_places_blank_cells(saved):

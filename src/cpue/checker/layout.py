@@ -143,6 +143,10 @@ def _block_layouts(sheet: Sheet, columns: list[_Column]) -> list[list[Group]]:
             [Group("", {str(c.role): c.heading for c in columns if c in choice})]
             for choice in islice(product(*rivals.values()), _MOST_LAYOUTS)
         ]
+        if len(indices := rivals.get("index", [])) == 2 and "scaled" not in rivals:
+            # The papers' SAS program prints its scaled index as StdIndex, after LoIndex.
+            both = dict(zip(("index", "scaled"), (c.heading for c in indices), strict=True))
+            options.append([Group("", options[0][0].roles | both)])
     options = [[group for group in groups if group.roles.keys() & _CENTRES] for groups in options]
     for groups in filter(None, options):
         used = {heading for group in groups for heading in group.roles.values()}
