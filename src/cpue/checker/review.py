@@ -54,9 +54,14 @@ def review(
             options += user_tables(other, mapped, by)
     if not options:
         first = sheets[0]
-        roles = {h: own_role(first, h)[0] for h in first.kinds} | chosen_roles(first, mapped)
+        chosen = chosen_roles(first, mapped)
+        roles = {h: own_role(first, h)[0] for h in first.kinds} | chosen
         known = {role: heading for heading, role in roles.items() if role}
-        raise InputError(refusal(first, known, *_best_guess(first, known, by)))
+        guess, fits = _best_guess(first, known, by)
+        # Among unknown words, a known one may have been put over the wrong column.
+        if not fits and (afresh := _best_guess(first, {r: h for h, r in chosen.items()}, by))[1]:
+            guess, fits = afresh
+        raise InputError(refusal(first, known, guess, fits))
     reviews = [(given, _reviewed(given, name)) for given in options]
     taken, best = max(reviews, key=lambda pair: pair[1].fit)
     known = taken.series[0].roles
