@@ -162,6 +162,7 @@ def test_a_short_row_is_not_given_to_the_wrong_series(saved):
     [
         (HEADER + rows() + "2009 1.2 0.8 1.9\n", "row 10: 4 cells under 5 headings"),
         (HEADER + rows() + "2009 1.2 0.2 0.8 1.9 1\n", "row 10: 6 cells under 5 headings"),
+        (HEADER + rows() + "2009 1.2\n2010 1.3\n2011 1.1\n", "likewise in row 11, 12."),
         (HEADER + rows() + "2OO9 1.2 0.2 0.8 1.9\n", "left out row 10 ('2OO9"),
         (HEADER + "2OOO 1.2 0.2 0.8 1.9\n" + rows(), "left out row 2 ('2OOO"),
         (commas(HEADER + rows() + "Total 9.1\n"), "a total in row 10"),

@@ -195,7 +195,7 @@ def _placed(
     full = [row for row in rows.values() if len(row) == width]
     kinds = [kind_of(column) for column in zip(*full, strict=True)]
     starts = [0, *[i for i, own in enumerate(roles) if own == "year"][1:]]
-    placed, notes = dict(rows), []
+    placed, doubtful = dict(rows), {}
     for n, row in rows.items():
         if len(row) == width:
             continue
@@ -207,11 +207,15 @@ def _placed(
             placed[n][start : start + sure] = block[:sure]
             lost += [cell for cell in block[sure:] if not is_blank(cell)]
         if lost:
-            notes.append(
-                f", row {n}: {len(row)} cells under {width} headings, so {' '.join(lost)} could "
-                "not be placed and is not checked. Give each column one cell, with - for a blank."
-            )
-    return placed, notes
+            doubtful[n] = " ".join(lost)
+    if not doubtful:
+        return placed, []
+    n, *others = doubtful
+    return placed, [
+        f", row {n}: {len(rows[n])} cells under {width} headings, so {doubtful[n]} could not be "
+        f"placed and is not checked{f', and likewise in row {listed(others, 60)}' * bool(others)}. "
+        "Give each column one cell, with - for a blank and no space inside a number."
+    ]
 
 
 def _sure_cells(cells: list[str], roles: list[str | None], kinds: list[Kind]) -> int:
