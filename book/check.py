@@ -107,7 +107,7 @@ show_html(roles())
 #
 # | Warning | When |
 # |---|---|
-# | Limits that are not 95% limits | The multiplier is not from 1.96 to 2.31, which is t on 8 degrees of freedom. Limits of one SE are an example |
+# | Limits that are not 95% limits | The multiplier is not from 1.96 to 2.31, which is t on 8 degrees of freedom, and the heading does not state their level. Limits of one SE are an example |
 # | One positive set | A year with an index has one, by its count or its frequency |
 # | A CV without the proportion's uncertainty | Half the years are below the binomial CV, √(1/positives − 1/sets), or one is below three quarters of it |
 # | The [pre-2013 covariance term](method.md#the-covariance-term) | CVs exceed 1 in two years and 2 in one, and grow as the index shrinks |

@@ -138,6 +138,9 @@ def test_a_cv_in_percent_is_read_and_mentioned():
 def test_unusual_limits_are_a_question_and_not_a_difference():
     ninety = cpue.check(made_table(1, z=1.645))
     assert not differing_years(ninety) and "90.0% limits" in said(ninety, "warnings")
+    headed = made_table(1, z=1.645).rename(columns={"LCL": "Lower 90%", "UCL": "Upper 90%"})
+    assert not cpue.check(headed).attrs["warnings"]
+    assert not cpue.check(made_table(1, z=1.955)).attrs["warnings"]
     table = made_table(1, base="Index")
     table["UCL"] = (table["UCL"].astype(float) * np.linspace(1.1, 1.5, 12)).map("{:.5f}".format)
     table["LCL"] = (table["LCL"].astype(float) * 0.5).map("{:.5f}".format)

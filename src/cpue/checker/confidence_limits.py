@@ -1,6 +1,7 @@
 """Work out from a table's own numbers how its confidence limits were made."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -135,6 +136,7 @@ def _by_convention(table: IndexTable, shapes: list[Convention], pair: Pair) -> R
         for anchor in best.anchors
     ]
     z = f"z = {convention.z:.3g}"
+    stated = re.findall(r"\b\d\d\b", table.roles.get(pair[1], "")) or ["95"]
     if convention.t_from:
         z = f"each year's t on {convention.t_from} − 1 degrees of freedom"
     elif not best.anchors:
@@ -144,10 +146,9 @@ def _by_convention(table: IndexTable, shapes: list[Convention], pair: Pair) -> R
             if len(misses(limit_checks(table, replace(convention, z=other), pair))) <= len(missed)
         }
         z = "z = 1.96 or 2 (too few digits to tell which)" if len(as_good) > 1 else z
-    elif 1.96 < convention.z < _LARGEST_LIKELY_T:
+    elif 1.965 < convention.z < _LARGEST_LIKELY_T:
         z += f", as from t on about {stdtridf(0.975, convention.z):.0f} degrees of freedom"
-    else:
-        level = 2 * ndtr(convention.z) - 1
+    elif f"{100 * (level := 2 * ndtr(convention.z) - 1):.0f}" not in stated:
         reading.warnings.append(
             f"With {z}, the {convention.spread_name}s make these {level:.1%} limits. Is that meant?"
         )
