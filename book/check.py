@@ -73,7 +73,8 @@ show_html(roles())
 # A warning names each row, column or sheet of numbers that was left out. Give each table a file of its own, with its years down the page.
 #
 # Keep the digits as printed, since they say how each number was rounded. A spreadsheet drops trailing zeros, which makes the
-# check more lenient. In pasted text, write `-` in a blank cell that is followed by others, unless the columns still line up.
+# check more lenient. In a column of whole hundreds, or of three figures, `12,300` counts as rounded to the nearest hundred.
+# In pasted text, write `-` in a blank cell that is followed by others, unless the columns still line up.
 #
 # ## How it finds the convention for the limits
 #

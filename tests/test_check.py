@@ -172,6 +172,16 @@ def test_limits_from_t_are_not_taken_for_z_with_misses(digits):
     assert "z = 2.13, as from t on about 15 degrees" in said(ledger, "conclusions")
 
 
+@pytest.mark.parametrize("rounded", [lambda x: round(x, -2), lambda x: float(f"{x:.3g}")])
+def test_large_numbers_rounded_left_of_the_point(rounded):
+    table, large = with_limits(1.96, digits=9), ["Index", "LCL", "UCL"]
+    table[large] = (table[large].astype(float) * 9000).map(lambda x: f"{rounded(x):,.0f}")
+    ledger = cpue.check(table)
+    assert (ledger["status"] == "agrees").sum() == 24 and not ledger.attrs["warnings"]
+    table.loc[4, "UCL"] = "99,900"
+    assert differing_years(cpue.check(table)) == {"2004"}
+
+
 def test_each_year_may_have_its_own_t():
     table = with_limits(student.ppf(0.975, with_limits(2)["N"] - 1))
     assert "t on n − 1" in said(cpue.check(table), "conclusions")

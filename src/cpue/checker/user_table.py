@@ -7,7 +7,7 @@ from itertools import combinations
 import pandas as pd
 
 from cpue.audit.headings import ROLES
-from cpue.audit.printed import PrintedTable, read_number
+from cpue.audit.printed import Number, PrintedTable, read_number
 from cpue.audit.rules.index import IndexTable
 from cpue.checker.cells import is_blank, is_number, unmarked, year_of
 from cpue.checker.layout import Group, layouts
@@ -100,7 +100,23 @@ def _index_table(
 ) -> IndexTable:
     counts = {roles.get("n"), roles.get("positives")}
     printed = PrintedTable(name, cells, [roles["year"], *labels], lambda _, c: c in counts, marks)
+    for heading in set(printed.columns) - counts:
+        own = {key: number for key, number in printed.numbers.items() if key[1] == heading}
+        printed.numbers |= zip(own, _rounded_left_of_the_point(list(own.values())), strict=True)
     return IndexTable(printed, roles)
+
+
+def _rounded_left_of_the_point(column: list[Number]) -> Iterator[Number]:
+    """In a column of three figures, or of whole hundreds, 12,300 stands for 12,250 to 12,350."""
+    digits = [str(round(abs(number.value) / number.unit)) for number in column]
+    figures = [len(own.rstrip("0")) for own in digits]
+    zeros = (len(own) - n for own, n in zip(digits, figures, strict=True) if n)
+    shared, most = min(zeros, default=0), max(figures, default=0)
+    for number, own in zip(column, digits, strict=True):
+        if number.unit == 1 and abs(number.value) >= 100:
+            half = 10 ** max(shared, len(own) - most) / 2
+            number = replace(number, low=number.value - half, high=number.value + half)
+        yield number
 
 
 def _pattern(group: Group) -> dict[str, str]:
