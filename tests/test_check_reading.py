@@ -141,6 +141,13 @@ def test_a_second_index_is_the_scaled_one_if_it_is_in_proportion():
     assert differing_years(ledger) == {"2003"}
 
 
+@pytest.mark.parametrize("raw", ["CPUE", "Biomass (t)"])
+def test_a_raw_rate_that_mostly_equals_the_index_is_not_held_to_it(saved, raw):
+    text = f"Year,{raw},Index\n" + commas(rows("{year} {index} {index}")) + "2009,0.500,0.900\n"
+    ledger = cpue.check(saved(text))
+    assert "'Index' as index" in said(ledger, "conclusions") and not differing_years(ledger)
+
+
 def test_the_layout_of_the_page_places_blank_cells(saved):
     text = "Year   Gulf   Gulf CV   East   East CV\n"
     text += "2001   1.10      0.20\n"

@@ -1,5 +1,6 @@
 """Which columns make up each series, where blocks of years or indices stand side by side."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise, product
@@ -10,6 +11,7 @@ from cpue.checker.sheet import Sheet, plain
 
 _CENTRES = {"index", "scaled"}
 _ATTACHED = {"cv", "se", "log_se", "lcl", "ucl", "scaled_lcl", "scaled_ucl"}
+_MAY_BE_RAW = re.compile(r"(?i)(cpue|biomass|density)( ?\(.*)?$")
 _MOST_LAYOUTS = 8
 
 
@@ -136,16 +138,19 @@ def _block_layouts(sheet: Sheet, columns: list[_Column]) -> list[list[Group]]:
     else:
         # One series. If two columns could play a role, the numbers will choose.
         rivals: dict[str, list[_Column]] = {}
-        for column in sorted(columns, key=lambda c: (bool(c.name), c.heading.casefold() == "cpue")):
+        for column in sorted(
+            columns, key=lambda c: (bool(c.name), bool(_MAY_BE_RAW.match(c.heading)))
+        ):
             if column.role:
                 rivals.setdefault(column.role, []).append(column)
         options = [
             [Group("", {str(c.role): c.heading for c in columns if c in choice})]
             for choice in islice(product(*rivals.values()), _MOST_LAYOUTS)
         ]
-        if len(indices := rivals.get("index", [])) == 2 and "scaled" not in rivals:
+        indices = [c.heading for c in rivals.get("index", []) if "index" in c.heading.casefold()]
+        if len(indices) == 2 and "scaled" not in rivals:
             # The papers' SAS program prints its scaled index as StdIndex, after LoIndex.
-            both = dict(zip(("index", "scaled"), (c.heading for c in indices), strict=True))
+            both = {"index": indices[0], "scaled": indices[1]}
             options.append([Group("", options[0][0].roles | both)])
     options = [[group for group in groups if group.roles.keys() & _CENTRES] for groups in options]
     for groups in filter(None, options):
