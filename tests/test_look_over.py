@@ -127,6 +127,11 @@ def test_effort_in_another_unit(years, factor):
         ({"selection": {"method": "backward-type3", "alone": True}}, "[selection] alone"),
         ({"index": {"replicates": 50}}, "[index] replicates"),
         ({"index": {"proportion": "nominal", "covariance": "pre-2013"}}, "[index] covariance"),
+        ({"index": {"proportion": "nominal"}, "binomial": {"terms": "area"}}, "[binomial] terms"),
+        (
+            {"index": {"proportion": "nominal"}, "binomial": {"weights": "observed"}},
+            "[binomial] weights",
+        ),
     ],
 )
 def test_a_key_that_is_ignored(changes, key):

@@ -23,7 +23,9 @@ def _ignored(recipe: Recipe, sets: Records, animals: Records | None) -> Iterator
         if data.catch and folded(data.catch) != folded(rule.count):
             yield "[data] catch", f"the catch is counted from {animals.source}."
         if rule.at_least is None and rule.below is None:
-            yield from _changed(rule, "animals", ["unmeasured"], "there is no limit on length.")
+            yield from _changed(
+                rule, "animals", ["unmeasured", "sex"], "there is no limit on length."
+            )
         if all(table.sheet is None for table in animals.tables):
             yield from _changed(rule, "animals", ["sheet"], "the table has no sheets.")
     if all(table.sheet is None for table in sets.tables):
@@ -45,7 +47,10 @@ def _ignored(recipe: Recipe, sets: Records, animals: Records | None) -> Iterator
     if recipe.index.proportion == "nominal":
         why = 'the proportion is "nominal".'
         yield from _changed(recipe.index, "index", ["covariance"], why)
-        yield from _changed(recipe.binomial, "binomial", ["random", "dispersion"], why)
+        keys = ["random", "dispersion", "weights", "df"]
+        if method != "forward-deviance":  # whose table is made even so
+            keys += ["terms", "cells"]
+        yield from _changed(recipe.binomial, "binomial", keys, why)
 
 
 def _changed(section: Section, name: str, keys: list[str], why: str) -> Iterator[tuple[str, str]]:
