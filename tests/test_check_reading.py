@@ -208,7 +208,7 @@ def test_another_sheet_is_named(tmp_path):
     ("text", "status", "seen"),
     [
         ("Jahr Wert VK unten oben\n" + rows(), 2, "2. 'Wert': '0.400'"),
-        ("Année Indice CV IC inf. IC sup.\n" + rows(), 2, "The numbers fit"),
+        ("Année Indice CV IC inf. IC sup.\n" + rows().replace(".", ","), 2, "The numbers fit"),
         (rows(WIDE), 2, "do not give 7 headings"),
         ("Year Index CV\n" + rows(WIDE), 2, "('Year Index CV') do not give 7 headings"),
         (commas(rows()), 2, "'column 1' as year: '2001'"),

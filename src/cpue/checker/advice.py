@@ -19,8 +19,9 @@ def flags(sheet: Sheet, roles: Mapping[str, str]) -> str:
 def guesses(sheet: Sheet, known: Mapping[str, str]) -> Iterator[dict[str, str]]:
     """Further roles that the other columns could play, by the sizes of their numbers."""
     free = [heading for heading in sheet.kinds if heading not in known.values()][:_MOST_SHOWN]
-    numbers = [heading for heading in free if sheet.kinds[heading] == "decimals"]
-    counts = [heading for heading in free if sheet.kinds[heading] == "counts"]
+    # Counts too, since 1,726 may have a decimal comma.
+    numbers = [heading for heading in free if sheet.kinds[heading] in ("decimals", "counts")]
+    decimals_first = sorted(numbers, key=lambda heading: sheet.kinds[heading] == "counts")
     years = [heading for heading in free if sheet.kinds[heading] == "years"]
 
     def options(needed: set[str], found: Iterable[dict[str, str]]) -> list[dict[str, str]]:
@@ -31,7 +32,7 @@ def guesses(sheet: Sheet, known: Mapping[str, str]) -> Iterator[dict[str, str]]:
 
     for year, index in product(
         options({"year"}, ({"year": heading} for heading in years[:1])),
-        options({"index", "scaled"}, ({"index": heading} for heading in numbers or counts)),
+        options({"index", "scaled"}, ({"index": heading} for heading in decimals_first)),
     ):
         centres = [
             values(h) for role, h in {**known, **index}.items() if role in ("index", "scaled")
