@@ -77,6 +77,8 @@ ONE_SERIES = {
     "a word that may go either way": "Year Estimate Log estimate CV lwr upr\n"
     + rows("{year} {index} -{nominal} {cv} {lcl} {ucl}"),
     "biomass": HEADER.replace("Index", "Biomass (t)") + rows(),
+    "headings over nothing": "Year N Nominal CPUE Scaled index CV LCL UCL Vessel changes\n"
+    + rows(WIDE),
     "a page break": HEADER + rows(end=4) + "\n14\n" + HEADER + rows(start=4),
     "two blocks": beside(HEADER + rows(end=5), HEADER + rows(start=5)),
     "two blocks of long headings": beside(LONG + rows(WIDE, end=5), LONG + rows(WIDE, start=5)),

@@ -22,7 +22,7 @@ Roles = tuple[tuple[str | None, str | None], ...]  # by the whole heading, and b
 
 _UNKNOWN, _EACH_WORD, _UNUSUAL, _OFF_THE_BASELINE = 0.8, 0.3, 0.3, 0.6
 _WIDE_GAP = 0.6  # saved for each heading that ends where the spaces are wide
-NEARLY_AS_CHEAP = 0.25
+_WORTH_TRYING = 1  # the most that a way may cost beyond the cheapest
 _MOST_WAYS, _MOST_STEPS = 12, 4_000
 _MOST_LINES = 30
 _LONGEST_HEADING = {1: 9, 2: 4, 3: 3}  # words from each line, by the number of lines
@@ -163,7 +163,7 @@ def split_headings(
         earlier = visits[len(columns), rest]
         if not columns:
             ways.setdefault(roles, (cost, headings))
-            dearest = min(dearest, cost + NEARLY_AS_CHEAP)
+            dearest = min(dearest, cost + _WORTH_TRYING)
         elif roles not in earlier and len(earlier) < _MOST_WAYS / 2:
             earlier.add(roles)
             steps += 1

@@ -9,7 +9,6 @@ import pandas as pd
 
 from cpue.checker.cells import Kind, is_blank, is_number, kind_of, parted, year_of
 from cpue.checker.heading_search import (
-    NEARLY_AS_CHEAP,
     Namer,
     Words,
     is_prose,
@@ -19,6 +18,7 @@ from cpue.checker.heading_search import (
 from cpue.errors import listed, quoted
 from cpue.reading.tables import Table
 
+_NEARLY_AS_CHEAP = 0.25
 _FROM_THE_MODEL = {"index", "scaled", "cv", "se", "lcl", "ucl"}
 _RANGE_DASH = re.compile(r"(?<=\d) [-–—] (?=[\d.−-]*\d)")
 
@@ -72,8 +72,8 @@ def _rejoined(lines: dict[int, str]) -> dict[int, str]:
     return joined
 
 
-def pasted_tables(text: str, source: str, role: Namer) -> list[Table]:
-    """The likeliest readings of the text; none if its cells are parted by more than spaces."""
+def pasted_tables(text: str, source: str, role: Namer) -> list[tuple[Table, bool]]:
+    """Each reading, and whether it is among the likeliest; none if more than spaces part cells."""
     lines = {n: line for n, line in enumerate(text.split("\n"), start=1) if line.strip()}
     outside_brackets = (
         re.sub(r"[(\[][^()\[\]]*[)\]]", "", line).strip() for line in lines.values()
@@ -98,12 +98,11 @@ def pasted_tables(text: str, source: str, role: Namer) -> list[Table]:
     cheapest = min(cost for cost, _, _ in readings)
     tables = []
     for cost, headings, texts in sorted(readings, key=lambda reading: reading[0]):
-        if cost <= cheapest + NEARLY_AS_CHEAP:
-            placed, unplaced = _placed(texts, headings, role)
-            frame = pd.DataFrame(placed.values(), list(placed), list(headings), dtype=object)
-            seen = [] if any(headings[1:]) else [_unsplit(above, len(headings))]
-            said = [f"{source}{note}" for note in (*seen, *notes, *unplaced)]
-            tables.append(Table(source, frame, notes=said))
+        placed, unplaced = _placed(texts, headings, role)
+        frame = pd.DataFrame(placed.values(), list(placed), list(headings), dtype=object)
+        seen = [] if any(headings[1:]) else [_unsplit(above, len(headings))]
+        said = [f"{source}{note}" for note in (*seen, *notes, *unplaced)]
+        tables.append((Table(source, frame, notes=said), cost <= cheapest + _NEARLY_AS_CHEAP))
     return tables
 
 

@@ -1,6 +1,5 @@
 """`cpue check`: the ledger's rules on anyone's index table."""
 
-from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -37,10 +36,14 @@ class Review:
     doubts: int = 0  # how many of the warnings say that a rule does not hold
 
     @property
+    def agreeing(self) -> int:
+        return sum(entry.status == "agrees" for entry in self.entries)
+
+    @property
     def fit(self) -> tuple[int, int, int]:
         """How well the numbers bear out the reading of the headings."""
-        counts = Counter(entry.status for entry in self.entries)
-        return counts["agrees"] - counts["differs"], -counts["differs"], -self.doubts
+        differing = sum(entry.status == "differs" for entry in self.entries)
+        return self.agreeing - differing, -differing, -self.doubts
 
 
 def review(
@@ -52,7 +55,11 @@ def review(
     for other in sheets[1:]:
         with suppress(InputError):
             options += user_tables(other, mapped, by)
-    if not options:
+    reviews = [(given, _reviewed(given, name)) for given in options]
+    # A less likely reading must confirm more numbers. To hide a difference is not enough.
+    most = max((result.agreeing for given, result in reviews if given.sheet.likely), default=0)
+    reviews = [(given, r) for given, r in reviews if given.sheet.likely or r.agreeing > most]
+    if not reviews:
         first = sheets[0]
         chosen = chosen_roles(first, mapped)
         roles = {h: own_role(first, h)[0] for h in first.kinds} | chosen
@@ -62,7 +69,6 @@ def review(
         if not fits and (afresh := _best_guess(first, {r: h for h, r in chosen.items()}, by))[1]:
             guess, fits = afresh
         raise InputError(refusal(first, known, guess, fits))
-    reviews = [(given, _reviewed(given, name)) for given in options]
     taken, best = max(reviews, key=lambda pair: pair[1].fit)
     known = taken.series[0].roles
     for given, result in reviews:

@@ -41,6 +41,7 @@ class Sheet:
     kinds: dict[str, Kind]
     # The headings as `--column` counts them: the further parts of a split cell come last.
     positions: list[str]
+    likely: bool = True  # by its headings alone
 
     def position(self, heading: str) -> int:
         return self.positions.index(heading) + 1
@@ -71,7 +72,7 @@ def open_sheets(
             str(source), sum(1 for _ in re.finditer(r"(?m)^.*\d", text)) - ROWS_ABOVE_HEADER
         )
         if tables := pasted_tables(text, str(source), role):
-            return [_as_text(table) for table in tables]
+            return [replace(_as_text(table), likely=likely) for table, likely in tables]
         grids = [grid for grid in [text_grid(text, str(source))] if grid.rows]
     grids = [_with_joined_header(grid, role) for grid in grids or grids_of(content, str(source))]
     table = find_table(grids, lambda cell: bool(role(cell)), sheet)
