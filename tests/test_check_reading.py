@@ -243,6 +243,11 @@ def test_a_flag_holds_for_both_blocks_of_years(saved):
     assert differing_years(cpue.check(saved(text), columns={"index": "2"})) == {"2007"}
 
 
+def test_a_table_of_lengths_has_no_index(saved):
+    with pytest.raises(cpue.InputError, match="found no index column"):
+        cpue.check(saved("Year,N,Mean fork length\n2001,40,742\n2002,31,790\n"))
+
+
 def test_years_across_the_page_are_refused_with_the_reason(saved):
     with pytest.raises(cpue.InputError, match="the years run across"):
         cpue.check(saved("Year,2001,2002,2003\nIndex,1.1,0.8,1.0\nCV,0.2,0.3,0.2\n"))

@@ -106,7 +106,9 @@ def _with_unnamed_indices(sheet: Sheet, columns: list[_Column]) -> list[_Column]
     ]
     roles = {c.role for c in columns}
     if not roles & _CENTRES and not any(sheet.kinds[c.heading] == "decimals" for c in unknown):
-        return [replace(c, role="index") if c.role == "nominal" else c for c in columns]
+        # `Mean length` is no catch rate, but `Mean sharks` beside an SE may well be.
+        rates = [c for c in columns if c.role == "nominal" and (not c.name or roles & _ATTACHED)]
+        return [replace(c, role="index") if c in rates else c for c in columns]
     return columns
 
 
