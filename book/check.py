@@ -68,13 +68,16 @@ show_html(roles())
 # | Years in blocks side by side | `Year Index CV Year Index CV` |
 # | Series side by side | `Year HB HB CV Video Video CV` |
 # | Series one under another | Each after a title or an empty line, or named in columns such as species and region. `--by` names such a column |
+# | Words among the numbers | A series' name after the year, or a remark at the end of a row |
+# | Two indices | `LoIndex StdIndex`. The second is the scaled index if it is in proportion to the first |
 # | Seasons and footnote marks | `1990/91` is 1990, and `0.68*` is 0.68 |
 #
 # A warning names each row, column or sheet of numbers that was left out. Give each table a file of its own, with its years down the page.
 #
 # Keep the digits as printed, since they say how each number was rounded. A spreadsheet drops trailing zeros, which makes the
 # check more lenient. In a column of whole hundreds, or of three figures, `12,300` counts as rounded to the nearest hundred.
-# In pasted text, write `-` in a blank cell that is followed by others, unless the columns still line up.
+# In pasted text, write `-` in a blank cell that is followed by others, unless the columns still line up, and take the space
+# out of a number such as `1 279`.
 #
 # ## How it finds the convention for the limits
 #
