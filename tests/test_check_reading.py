@@ -176,6 +176,7 @@ def test_a_short_row_is_not_given_to_the_wrong_series(saved):
         (HEADER + "2OOO 1.2 0.2 0.8 1.9\n" + rows(), "left out row 2 ('2OOO"),
         (commas(HEADER + rows() + "Total 9.1\n"), "a total in row 10"),
         (HEADER + rows() + "Year N Index CV SE\n" + rows(), "rows 10 to 18 are a table with other"),
+        (HEADER + rows() + "Survey Index LCL UCL CV\n" + rows(), "are a table with other"),
         (commas("Year Index\n2001 0.4\n" + HEADER + rows()), "row 2, above the headings"),
         (
             "Year Depth Index CV LCL UCL\n" + rows(ROW.replace(" ", " 7.5 ", 1)),

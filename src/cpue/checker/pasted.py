@@ -126,7 +126,8 @@ def _first_table(
     for n, line in others.items():
         later = [row for row in rows if row > n]
         words = words_of(line)
-        if later and len(words) > 2 and "year" in map(role, words[:3]) and not is_prose(line):
+        is_headings = {"year", "cv", "se", "lcl", "ucl"}.intersection(map(role, words))
+        if later and len(words) > 2 and is_headings and not is_prose(line):
             notes.append(
                 f": rows {n} to {later[-1]} are a table with other headings, and are not checked. "
                 "Give it a file of its own."
