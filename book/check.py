@@ -68,6 +68,7 @@ show_html(roles())
 # | Years in blocks side by side | `Year Index CV Year Index CV` |
 # | Series side by side | `Year HB HB CV Video Video CV` |
 # | Series one under another | Each after a title or an empty line, or named in columns such as species and region. `--by` names such a column |
+# | Lost line ends | Each cell on a line of its own, or the whole table on one |
 # | Words among the numbers | A series' name after the year, or a remark at the end of a row |
 # | Two indices | `LoIndex StdIndex`. The second is the scaled index if it is in proportion to the first |
 # | Seasons and footnote marks | `1990/91` is 1990, and `0.68*` is 0.68 |

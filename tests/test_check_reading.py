@@ -64,6 +64,7 @@ ONE_SERIES = {
     "a plain mean": "Year Mean CPUE SE Lower Upper\n" + rows("{year} {index} {se} {lcl} {ucl}"),
     "seasons and footnotes": HEADER + rows("{year}/{next} {index}* {cv}a {lcl} {ucl}"),
     "a cell to a line": "\n".join((HEADER + rows()).split()),
+    "all on one line": " ".join((HEADER + rows()).split()),
     "spaces over tabs": HEADER + rows().replace(" ", "\t"),
     "a blank under a bracket": "Year   Index      CV           95% CI\n"
     + "2000       -       -                -\n"

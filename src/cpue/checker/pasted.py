@@ -20,6 +20,7 @@ from cpue.reading.tables import Table
 
 _NEARLY_AS_CHEAP = 0.25
 _FROM_THE_MODEL = {"index", "scaled", "cv", "se", "lcl", "ucl"}
+_BEFORE_A_ROW = re.compile(r"(?<=\S) +(?=(?:19|20)\d\d +(?!(?:19|20)\d\d\b)[\d.])")
 _RANGE_DASH = re.compile(r"(?<=\d) [-–—] (?=[\d.−-]*\d)")
 
 
@@ -58,7 +59,10 @@ def _cells(line: str) -> list[_Cell]:
 
 
 def _rejoined(lines: dict[int, str]) -> dict[int, str]:
-    """Some viewers copy each cell to a line of its own."""
+    """Some viewers copy each cell to a line of its own, and some all the cells to one line."""
+    pieces = [piece for line in lines.values() for piece in _BEFORE_A_ROW.split(line)]
+    if len(pieces) > len(lines) + 2:
+        return dict(enumerate(pieces, start=1))
     joined, row = {}, None
     for number, line in lines.items():
         if (
@@ -79,7 +83,7 @@ def pasted_tables(text: str, source: str, role: Namer) -> list[tuple[Table, bool
         re.sub(r"[(\[][^()\[\]]*[)\]]", "", line).strip() for line in lines.values()
     )
     delimited = sum(bool(re.search(r"\d", s) and re.search(r"[\t;|]", s)) for s in outside_brackets)
-    if not delimited and not any(map(_cells, lines.values())):
+    if not delimited and sum(map(bool, map(_cells, lines.values()))) < 2:
         lines = _rejoined(lines)
     rows = {n: cells for n, line in lines.items() if (cells := _cells(line))}
     if len(rows) <= 2 * delimited:
