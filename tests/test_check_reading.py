@@ -178,6 +178,7 @@ def test_a_short_row_is_not_given_to_the_wrong_series(saved):
         (commas(HEADER + rows() + "Total 9.1\n"), "a total in row 10"),
         (HEADER + rows() + "Year N Index CV SE\n" + rows(), "rows 10 to 18 are a table with other"),
         (HEADER + rows() + "Survey Index LCL UCL CV\n" + rows(), "are a table with other"),
+        (HEADER + rows() + "2009 -99 -99 -999.0 -999.0\n", "as a blank in row 10"),
         (commas("Year Index\n2001 0.4\n" + HEADER + rows()), "row 2, above the headings"),
         (
             "Year Depth Index CV LCL UCL\n" + rows(ROW.replace(" ", " 7.5 ", 1)),

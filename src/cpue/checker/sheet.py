@@ -30,6 +30,7 @@ from cpue.reading.tables import Table, find_table, folded
 
 _MARKUP = re.compile(r"\x1b\[[\d;]*m|</?(b|i|em|strong|sub|sup)>|\*\*(?=\w)|(?<=[\w)%.])\*\*")
 _RULE = re.compile(r"(?m)^((?=.*[-=_─]{3})[ \t|:+=_─-]*+|```\w*)$")
+_NO_VALUE = re.compile(r"-99+([.,]0+)?")  # as assessment programs mark a year with no index
 _SUMMARY = re.compile(
     r"(?i)((grand )?totals?|mean|median|average|sum|all( years)?|overall)(\W+\d{4}\W\d+\W*|:)?"
 )
@@ -196,6 +197,10 @@ def _as_text(table: Table) -> Sheet:
             f"{table.source}: left out a title or a total in row {listed(frame.index[aside])}."
         )
     frame = frame[~aside]
+    if (coded := frame.map(lambda cell: bool(_NO_VALUE.fullmatch(cell)))).any(axis=None):
+        rows = listed(frame.index[coded.any(axis=1)])
+        notes.append(f"{table.source}: took -99 or the like as a blank in row {rows}.")
+        frame = frame.mask(coded, "")
     columns: dict[str, list[str]] = {}
     firsts, counts = list[str](), Counter[str]()
     for i, heading in enumerate(table.headings):
