@@ -100,9 +100,8 @@ show_html(roles())
 # One year still differs if its upper limit implies a multiplier over twice the largest, or under half the smallest, of five or
 # more other years that are within a factor of 1.5 of each other.
 #
-# `-99` and `-999` are blanks, with a warning. Any other negative count, frequency, CV or SE
-# differs. So does a negative index, unless more than one year, and more than a fifth of
-# them, are negative, as with logarithms or anomalies.
+# `-99` and `-999` are blanks, with a warning. Any other negative count, frequency, CV or SE differs. So does a negative index,
+# unless more than one year, and more than a fifth of them, are negative, as with logarithms or anomalies.
 #
 # With two or three digits, a small error can fit another convention and pass. `python tests/sweep_index_tables.py 500` counts
 # how often, on simulated tables.

@@ -65,6 +65,7 @@ ONE_SERIES = {
     "seasons and footnotes": HEADER + rows("{year}/{next} {index}* {cv}a {lcl} {ucl}"),
     "a cell to a line": "\n".join((HEADER + rows()).split()),
     "all on one line": " ".join((HEADER + rows()).split()),
+    "numbered rows, as SAS prints": "Obs " + HEADER + rows("{n} " + ROW),
     "spaces over tabs": HEADER + rows().replace(" ", "\t"),
     "a blank under a bracket": "Year   Index      CV           95% CI\n"
     + "2000       -       -                -\n"

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import chain, pairwise, takewhile
 
 import pandas as pd
 
@@ -60,9 +60,9 @@ def _cells(line: str) -> list[_Cell]:
 
 def _rejoined(lines: dict[int, str]) -> dict[int, str]:
     """Some viewers copy each cell to a line of its own, and some all the cells to one line."""
-    pieces = [piece for line in lines.values() for piece in _BEFORE_A_ROW.split(line)]
-    if len(pieces) > len(lines) + 2:
-        return dict(enumerate(pieces, start=1))
+    pieces = [_BEFORE_A_ROW.split(line) for line in lines.values()]
+    if len(long := [own for own in pieces if len(own) > 1]) == 1 and len(long[0]) > 3:
+        return dict(enumerate(chain(*pieces), start=1))
     joined, row = {}, None
     for number, line in lines.items():
         if (
