@@ -131,7 +131,7 @@ def test_the_general_rules_find_slips_that_can_be_seen_on_the_page(name, referen
         ("DW25", "Table 6 | run 6, lognormal, Year | F Value", "unchecked", "our assumption"),
         ("DW25", "Table 5 | Total | Mean*", "unchecked", "its years list 68"),
         ("DW14", "Table 1 | lognormal, YEAR+, SALINITY | PR>CHI", "agrees", "0.05 or less"),
-        ("DW14", "Table 1 | lognormal, YEAR+SALINITY+, REGION | DEV*", "unchecked", "survey's"),
+        ("DW14", "Table 1 | lognormal, YEAR+SALINITY+, REGION | DEV*", "unchecked", "survey has a"),
         ("DW14", "Table 1 | lognormal, YEAR+, SALINITY | CHISQUARE", "unchecked", "88 rows"),
         ("DW14", "text | *scalloped* | results", "unchecked", "no denominator"),
         ("DW32", "text | sets | results", "unchecked", "167 model observations"),
