@@ -8,9 +8,11 @@ def followed(recipe, message):
     """The recipe with every setting that the message advises."""
     recipe = recipe.model_dump(exclude_none=True)
     advice = re.split(r"\b[Tt]ry ", message)[-1]
-    settings = re.findall(r"(?:^|, and )(.+?) under (\[[^]]+\])", advice)
+    place = r'(?:under (\[[^]]+\])|in the term ("[^"]+"|[\w-]+))'
+    settings = re.findall(rf"(?:^|, and )(.+?) {place}", advice)
     assert settings, f"no advice in {message!r}"
-    for line, table in settings:
+    for line, table, name in settings:
+        table = table or f"[terms.{name}]"
         ((section, keys),) = tomllib.loads(f"{table}\n{line}").items()
         if section == "terms":
             keys = {name: recipe["terms"][name] | term for name, term in keys.items()}

@@ -57,13 +57,14 @@ def merge_advice(rows: Rows, recipe: Recipe, terms: list[str], random: list[str]
 
 def in_words(changes: Changes) -> str:
     """`dispersion = "pooled" under [binomial]`: what to write in the recipe's file."""
-    tables = {section: keys for section, keys in changes.items() if section != "terms"}
-    # A term's change repeats its other keys, which the file has already.
+    places = {f"under [{name}]": keys for name, keys in changes.items() if name != "terms"}
+    # A term's change repeats its other keys, which the file has already. Its table may be inline,
+    # and a heading for it would then not be TOML.
     for name, term in changes.get("terms", {}).items():
-        tables[f"terms.{_key(name)}"] = {k: term[k] for k in ("merge", "centre") if k in term}
+        places[f"in the term {_key(name)}"] = {k: term[k] for k in ("merge", "centre") if k in term}
     return ", and ".join(
-        f"{setting(key, value)} under [{table}]"
-        for table, keys in tables.items()
+        f"{setting(key, value)} {place}"
+        for place, keys in places.items()
         for key, value in keys.items()
     )
 
