@@ -186,3 +186,10 @@ def test_a_tiny_survey_gives_an_index_or_a_clear_error(
         axis=None
     )
     assert all(warned(analysis, str(year)) for year in index.loc[index["cv"].isna(), "year"])
+
+
+def test_a_refusal_still_says_which_sets_were_left_out(sets):
+    one_a_year = sets[sets["catch"] > 0].groupby("year").head(1).index
+    sets.loc[(sets["catch"] > 0) & ~sets.index.isin(one_a_year), "hours"] = np.nan
+    with pytest.raises(cpue.InputError, match=rf"warnings\..* {sets['hours'].isna().sum()} sets"):
+        cpue.fit(sets, recipe_with([]))

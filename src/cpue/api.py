@@ -31,10 +31,14 @@ def analyse(
     progress("Reading the records")
     sets = open_records(records, recipe)
     measured = None if animals is None else open_records(animals, recipe, animals=True)
+    prepared = prepare(sets, recipe, measured)
     try:
-        analysis = standardize(prepare(sets, recipe, measured), recipe, progress)
+        analysis = standardize(prepared, recipe, progress)
     except FitError as error:
-        raise FitError(f"{sets.source}: {error}") from None
+        # What was wrong with the records may be the cause.
+        doubts = " ".join(prepared.warnings)
+        also = f" The records also drew warnings. {doubts}" * bool(doubts)
+        raise FitError(f"{sets.source}: {error}{also}") from None
     tables = sets.tables + (measured.tables if measured else [])
     return replace(analysis, inputs=tuple((t.source, t.sha256) for t in tables if t.sha256))
 
