@@ -105,6 +105,7 @@ show_html(roles())
 #
 # With two or three digits, a small error can fit another convention and pass. `python tests/sweep_index_tables.py 500` counts
 # how often, on simulated tables.
+# Rarely, a correct table is said to differ, when each year has its own t from degrees of freedom that are not printed.
 #
 # ## Questions for the authors
 #
