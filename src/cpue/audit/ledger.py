@@ -122,10 +122,14 @@ class Entry:
         return self.check.span.value if self.check and self.status != "unchecked" else math.nan
 
     @property
+    def deciding(self) -> list[Check]:
+        """Every check that gives it its tick or its cross."""
+        return [check for check in self.checks if check.status == self.status != "unchecked"]
+
+    @property
     def informative(self) -> bool:
         """Whether it agrees under a rule that is more than a repeat or a near-certainty."""
-        passed = (check for check in self.checks if check.status == "agrees")
-        return self.status == "agrees" and any(check.informative for check in passed)
+        return self.status == "agrees" and any(check.informative for check in self.deciding)
 
 
 def judge(

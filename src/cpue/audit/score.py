@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import pandas as pd
 
@@ -13,12 +13,6 @@ from cpue.audit.printed import Key, Number
 from cpue.audit.refit import index_table
 
 Standing = Literal["regenerated", "input", "approximated", "needs records"]
-STANDINGS: dict[Standing, str] = {
-    "regenerated": "Other printed numbers give it back, to within their rounding.",
-    "input": "It goes into our refit, which therefore cannot confirm it. Only the records can.",
-    "approximated": "A simpler model gives a value to set beside it. That is no agreement.",
-    "needs records": "Nothing in print gives it back. Only the set records can.",
-}
 
 
 @dataclass(frozen=True)
@@ -83,8 +77,7 @@ def score(paper: Paper, entries: Sequence[Entry]) -> Score:
         for name, spec in paper.spec.tables.items()
         if isinstance(spec, IndexSpec) and spec.series
     ]
-    deciding = (c for e in entries for c in e.checks if c.status == e.status != "unchecked")
-    inputs = {number.key for check in deciding for number in check.inputs}
+    inputs = {n.key for entry in entries for check in entry.deciding for n in check.inputs}
     statuses = Counter(entry.status for entry in entries)
     informative = sum(entry.informative for entry in entries)
     relied_on = sum(ledger[key].status == "unchecked" for key in inputs)
@@ -109,7 +102,7 @@ def score_tables(scores: Sequence[Score]) -> dict[str, pd.DataFrame]:
         return frame.reset_index(names="paper")
 
     def standings(counts: Counter[Standing]) -> dict[str, int]:
-        return {standing: counts[standing] for standing in STANDINGS} | {"printed": counts.total()}
+        return {each: counts[each] for each in get_args(Standing)} | {"printed": counts.total()}
 
     behind = [
         {

@@ -54,10 +54,9 @@ def _data(entries: list[Entry]) -> dict[str, object]:
 
     supported: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for target, entry in enumerate(entries):
-        for check in entry.checks:
-            if check.status == entry.status != "unchecked":
-                for key in {number.key for number in check.inputs}:
-                    supported[position[entry.paper, key]][rule(check.rule)].append(target)
+        for check in entry.deciding:
+            for key in {number.key for number in check.inputs}:
+                supported[position[entry.paper, key]][rule(check.rule)].append(target)
 
     def row(i: int, entry: Entry) -> dict[str, object]:
         number, check = entry.number, entry.check
