@@ -23,13 +23,12 @@ def anchor(*names: str) -> str:
 
 def like(number: Number, value: float) -> str:
     """A value with the printed number's digits."""
-    places = len(number.text.partition(".")[2])
-    return "<.0001" if places and 0 < value < 1e-6 else f"{value:z.{places}f}"
+    return "<.0001" if number.places and 0 < value < 1e-6 else f"{value:z.{number.places}f}"
 
 
 def finely(number: Number, value: float) -> str:
     """A value with up to two digits more than the printed number, and no trailing zeros."""
-    places = len(number.text.partition(".")[2]) + 2
+    places = number.places + 2
     if 0 < abs(value) < 10 ** (1 - places):
         return f"{value:.2g}"
     return f"{value:z.{places}f}".rstrip("0").removesuffix(".")
@@ -42,7 +41,7 @@ def our_value(entry: Entry) -> str:
     span, number = entry.check.span, entry.number
     text = like(number, span.value)
     if entry.status == "differs" and abs(span.value - number.value) < number.unit:
-        text = f"{span.value:.{len(number.text.partition('.')[2]) + 2}f}"
+        text = f"{span.value:.{number.places + 2}f}"
     if entry.check.confirms or not span.width:
         return text
     return f"at most {text}" if number.value > span.high else f"at least {text}"
