@@ -1,10 +1,8 @@
-"""Findings: stated in the chapters, and gathered from their executed notebooks into one page."""
+"""A finding, as a chapter states it and as its card shows it."""
 
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
-from pathlib import Path
 from typing import Literal, get_args
 
 from cpue.audit.ledger import Entry
@@ -77,17 +75,6 @@ class Finding:
             f"<p>{escape(self.text)}</p>{listing}"
             f"<p><i>To ask the authors:</i> {escape(self.question)}</p></div>"
         )
-
-
-def gather(notebooks: Iterable[Path]) -> list[Finding]:
-    found = [
-        Finding(**output["metadata"][METADATA_KEY])
-        for path in sorted(notebooks)
-        for cell in json.loads(path.read_bytes())["cells"]
-        for output in cell.get("outputs", [])
-        if METADATA_KEY in output.get("metadata", {})
-    ]
-    return sorted(found, key=lambda finding: finding.order)
 
 
 def unexplained(entries: Iterable[Entry], findings: Iterable[Finding]) -> list[Entry]:

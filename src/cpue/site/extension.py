@@ -13,10 +13,16 @@ from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
 from cpue.book.display import stylesheet
-from cpue.book.findings import Finding, gather, unexplained
+from cpue.book.findings import Finding, unexplained
 from cpue.book.printed_tables import without_repeated_ids
 from cpue.site import ledger_page, notes, pages, reference_pages, score_page, validation_page
-from cpue.site.notebooks import marked_outputs, read_chapter, standard_error, with_code_folded
+from cpue.site.notebooks import (
+    gather,
+    marked_outputs,
+    read_chapter,
+    standard_error,
+    with_code_folded,
+)
 
 __all__ = ["read_chapter", "setup"]
 

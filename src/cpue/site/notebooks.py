@@ -1,11 +1,13 @@
 """The pages that are notebooks: which code is folded, and what their executed outputs carry."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import jupytext
+
+from cpue.book.findings import METADATA_KEY, Finding
 
 _FORMAT = "py:percent"
 
@@ -51,6 +53,12 @@ def marked_outputs(executed: Path, key: str) -> Iterator[tuple[Any, str]]:
     for output in _outputs(executed):
         if key in output.get("metadata", {}):
             yield output["metadata"][key], "".join(output["data"].get("text/html", ""))
+
+
+def gather(executed: Iterable[Path]) -> list[Finding]:
+    """The findings of these chapters, with the most consequential first."""
+    stated = (each for path in sorted(executed) for each, _ in marked_outputs(path, METADATA_KEY))
+    return sorted((Finding(**each) for each in stated), key=lambda finding: finding.order)
 
 
 def standard_error(executed: Path) -> str:

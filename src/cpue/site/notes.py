@@ -5,9 +5,9 @@ from pathlib import Path
 
 from cpue.audit.paper import Paper
 from cpue.book.display import series_of, tag
-from cpue.book.findings import Finding, gather
+from cpue.book.findings import Finding
 from cpue.book.printed_tables import anchor
-from cpue.site.notebooks import marked_outputs
+from cpue.site.notebooks import gather, marked_outputs
 from cpue.site.pages import chapter_page, workbook_link
 
 _STANDINGS = (
