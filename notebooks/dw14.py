@@ -66,8 +66,8 @@ paper.show_index(
 # **The addendum.** The workshop's Indices Working Group noted the high coefficients of variation
 # (CVs) and the low share of positive sets. It asked for a second analysis, without the habitat where
 # hammerheads are seldom or never found. The addendum gives an index for each species on such a
-# subset, and calls these the revised indices. It does not give the model, or the rule that drew the
-# subsets. We call the index of Table 3, which they revise, the original index.
+# subset, and calls these the revised indices. It says that they are delta-lognormal, but does not
+# give their terms or the rule that drew the subsets. We call the index of Table 3, which they revise, the original index.
 
 # %% jupyter={"source_hidden": true}
 paper.show_index(
@@ -529,5 +529,7 @@ paper.verdict(
     lognormal submodel lost {n_before - n_after} of {n_before} positive sets, a whole year and a region when
     salinity entered, and salinity did not meet the paper's rule for entry. For its CVs of
     {main["CV"].min():.1f} to {main["CV"].max():.1f} we have a hypothesis, but no proof.""",
-    holds=one_answer and cvs_agreeing == len(cv_marks) - 2,
+    holds=one_answer
+    and cvs_agreeing == len(cv_marks) - 2
+    and (per_df.idxmin(), deviance.idxmin()) == ("SURVEY", "REGION"),
 )

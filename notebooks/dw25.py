@@ -465,5 +465,7 @@ paper.verdict(
     positive sets were left out of the binomial submodel for lack of an oxygen reading. We infer that they
     were in 2006, whose index would then be several times the printed {printed["DL Index"][2006]:.3f}: about
     {low:.2f} to {high:.2f}, if its adjustment for salinity and oxygen stayed the same. There is no index for 2011, and the paper does not say why.""",
-    holds=odd == 2006 and not paper.count("differs", "Table 7 | * | *", "Table 6 | * | *"),
+    holds=odd == 2006
+    and (candidates["f"] - final["F Value"]).abs().min() > 0.005
+    and not paper.count("differs", "Table 7 | * | *", "Table 6 | * | *"),
 )

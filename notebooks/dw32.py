@@ -389,5 +389,7 @@ paper.verdict(
     {revised["cv"].min():.2f} to {revised["cv"].max():.2f} with that uncertainty counted. The whole series
     rests on {k.sum()} positive model observations, and {(k == 0).sum()} of its {len(k)} years have no index.""",
     holds=not paper.count("differs", "Table 1 | * | *", "Table 2 | * | *")
-    and cvs_agreeing == printed["CV"].count(),
+    and cvs_agreeing == printed["CV"].count()
+    and in_binomial < in_table
+    and abs(year_fall - fall["binomial", "year"]) < 2e-4,
 )
